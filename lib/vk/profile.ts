@@ -1,0 +1,75 @@
+import type { DeviceType, HandleType, MemoryHeapFlag, MemoryPropertyFlag } from './generated/enums.js';
+
+export const FEATURES = [
+  'bufferDeviceAddress',
+  'bufferDeviceAddressCaptureReplay',
+  'bufferDeviceAddressMultiDevice',
+  'deviceCoherentMemory',
+  'memoryPriority',
+  'protectedMemory',
+  'screenBufferImport',
+  'sparseBinding',
+] as const;
+
+/** The Vulkan features that bear on memory. */
+export type DeviceFeatures = Readonly<Record<(typeof FEATURES)[number], boolean>>;
+
+/** What a device can do with one handle type for one kind of resource. */
+export interface ExternalSupport {
+  readonly exportable: boolean;
+  readonly importable: boolean;
+  /** Each resource needs a dedicated allocation. */
+  readonly dedicatedOnly: boolean;
+  /** The handle types that one memory may have together with this one. */
+  readonly compatibleHandleTypes: readonly HandleType[];
+  /** The handle types that memory imported as this one can be exported as. */
+  readonly exportFromImportedHandleTypes: readonly HandleType[];
+}
+
+/** The limits that bear on memory, under their Vulkan names. */
+export interface DeviceLimits {
+  readonly maxMemoryAllocationCount: number;
+  /** At most 2^53 - 1, whatever the driver reports. */
+  readonly maxMemoryAllocationSize: number;
+  readonly bufferImageGranularity: number;
+  readonly nonCoherentAtomSize: number;
+  /** 0 where the device cannot import host pointers. */
+  readonly minImportedHostPointerAlignment: number;
+}
+
+/** A device described in plain JSON, so that it can be saved and requests checked against it elsewhere. */
+export interface DeviceProfile {
+  /** The version of this format. */
+  readonly version: 1;
+  readonly name: string;
+  /** `'cpu'` is a software device. */
+  readonly type: DeviceType;
+  /** The Vulkan version that the device supports, such as `'1.3.230'`. */
+  readonly apiVersion: string;
+  /** The driver's name and version as it gives them; empty if it gives none. */
+  readonly driver: string;
+  readonly vendorID: number;
+  readonly deviceID: number;
+  /** In lower case, grouped 8-4-4-4-12, as are all UUIDs here. */
+  readonly deviceUUID: string;
+  readonly driverUUID: string;
+  /** The physical devices of an open device, in order; in `listDevices`, those of the group that it can open. */
+  readonly deviceGroup: { readonly deviceUUIDs: readonly string[]; readonly subsetAllocation: boolean };
+  readonly memoryHeaps: readonly { readonly size: number; readonly flags: readonly MemoryHeapFlag[] }[];
+  readonly memoryTypes: readonly {
+    readonly heapIndex: number;
+    readonly propertyFlags: readonly MemoryPropertyFlag[];
+  }[];
+  readonly limits: DeviceLimits;
+  /** Those enabled on an open device; in `listDevices`, those that can be enabled. */
+  readonly features: DeviceFeatures;
+  /** The device extensions that bear on memory and are enabled, or would be on opening. */
+  readonly extensions: readonly string[];
+  /**
+   * Support for a storage buffer and for a sampled 2D RGBA8 image; other resources may differ. A handle type that
+   * neither can use is left out.
+   */
+  readonly handleTypes: Readonly<
+    Partial<Record<HandleType, { readonly buffer: ExternalSupport; readonly image: ExternalSupport }>>
+  >;
+}
