@@ -1,0 +1,46 @@
+import { spawnSync } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { dirname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+/** The top of the checkout. */
+export const root = resolve(fileURLToPath(import.meta.url), '../../..');
+
+/** A failure whose message says all that the user needs, so that it is shown without a stack. */
+export class ScriptError extends Error {}
+
+/** Runs a command in the checkout, showing its output, and throws if it fails. */
+export function run(command, args, options = {}) {
+  const result = spawnSync(command, args, { cwd: root, stdio: 'inherit', maxBuffer: 1 << 28, ...options });
+  if (result.status === 0) return result;
+  const reason = result.error?.message ?? result.signal ?? `exit code ${result.status}`;
+  const output = `${result.stdout ?? ''}${result.stderr ?? ''}`;
+  throw new ScriptError(`${output}${[command, ...args].join(' ')} failed (${reason})`);
+}
+
+/** Runs a command and returns what it printed. Its output is shown only if it fails. */
+export function capture(command, args, options = {}) {
+  return run(command, args, { stdio: 'pipe', encoding: 'utf8', ...options }).stdout.trim();
+}
+
+/** Whether a command is installed and succeeds. */
+export function succeeds(command, args, options = {}) {
+  return spawnSync(command, args, { stdio: 'ignore', ...options }).status === 0;
+}
+
+/** The script behind a development dependency's command. Running it with Node needs no shell, on Windows either. */
+export function binOf(packageName, command = packageName) {
+  const manifest = join(root, 'node_modules', packageName, 'package.json');
+  const { bin } = createRequire(import.meta.url)(manifest);
+  return join(dirname(manifest), typeof bin === 'string' ? bin : bin[command]);
+}
+
+/** Runs a script's body, and turns a ScriptError into its message and exit code 1. */
+export async function main(body) {
+  try {
+    await body();
+  } catch (error) {
+    console.error(error instanceof ScriptError ? error.message : error);
+    process.exitCode = 1;
+  }
+}
