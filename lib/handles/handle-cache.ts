@@ -1,0 +1,32 @@
+import type { HandleType } from '../vk/generated/enums.js';
+import { ExternalHandle } from './external-handle.js';
+
+/**
+ * The exported handles of one memory. Vulkan allows one vkGetMemoryWin32HandleKHR per memory and NT handle type, and
+ * on every platform a duplicate is cheaper than a call into the driver.
+ */
+export class HandleCache {
+  readonly #fetch: (type: HandleType) => number;
+  /** Nearly always one, so a search beats a Map. */
+  readonly #handles: ExternalHandle[] = [];
+
+  /** `fetch` asks the driver and gives a value from `HandleTable::AddFromDriver`, or a KMT value; or it throws. */
+  constructor(fetch: (type: HandleType) => number) {
+    this.#fetch = fetch;
+  }
+
+  /** A handle that belongs to the caller. */
+  duplicate(type: HandleType): ExternalHandle {
+    const handles = this.#handles;
+    for (let i = 0; i < handles.length; i++) if (handles[i]!.type === type) return handles[i]!.duplicate();
+    const fetched = ExternalHandle.own(type, this.#fetch(type));
+    // Kept before duplicating, which can fail: the driver must not be asked again.
+    handles.push(fetched);
+    return fetched.duplicate();
+  }
+
+  /** Closes the cached handles. Duplicates stay open. */
+  dispose(): void {
+    while (this.#handles.length > 0) this.#handles.pop()!.dispose();
+  }
+}

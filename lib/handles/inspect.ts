@@ -1,0 +1,32 @@
+import { VkmemError } from '../base/errors.js';
+import type { ExternalHandle } from './external-handle.js';
+import { isKmt } from './handle-types.js';
+import { HANDLE_NOUN, nativeHandles, systemError } from './native.js';
+
+export interface Payload {
+  /** In bytes, if the system can tell. A driver's own header may make it larger than the allocation. */
+  readonly size: number | undefined;
+  /**
+   * Equal for every handle of one payload. Different payloads can share it too (all of NVIDIA's do, and all NT
+   * handles), so it can disprove a `memoryId` but not replace it.
+   */
+  readonly identity: string;
+}
+
+const facts = new BigInt64Array(3);
+
+/** Looks at a handle before a driver does, which may block reading a pipe, or crash past the end of a short file. */
+export function inspectPayload(handle: ExternalHandle): Payload {
+  const { type, value } = handle;
+  if (isKmt(type)) return { size: undefined, identity: `kmt:${value}` };
+  const result = nativeHandles().inspect(value, facts);
+  if (typeof result === 'string') {
+    throw new VkmemError(
+      'ERR_INVALID_HANDLE',
+      `Cannot import ${HANDLE_NOUN} ${value} as '${type}': it is ${result}, not memory; pass one that a driver exported`,
+    );
+  }
+  if (result < 0) throw systemError(result, `import ${HANDLE_NOUN} ${value}`);
+  const size = Number(facts[0]);
+  return { size: size < 0 ? undefined : size, identity: `${facts[1]!}:${facts[2]!}` };
+}

@@ -1,0 +1,20 @@
+#include <napi.h>
+
+#include "handle_table.h"
+#include "handles_module.h"
+
+namespace vkmem {
+
+// One per Node environment, and destroyed after the environment's cleanup hooks have run.
+class Addon : public Napi::Addon<Addon> {
+ public:
+  Addon(Napi::Env env, Napi::Object exports) { exports["handles"] = InitHandles(env, handles_); }
+
+ private:
+  HandleTable handles_;
+};
+
+}  // namespace vkmem
+
+using vkmem::Addon;
+NODE_API_NAMED_ADDON(vkmem, Addon)

@@ -1,0 +1,99 @@
+#include "os_handle.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#include <cerrno>
+
+namespace vkmem::os {
+namespace {
+
+// /dev/null, /dev/zero, /dev/random and their kin.
+constexpr unsigned kMemoryDevicesMajor = 1;
+
+}  // namespace
+
+OsStatus LastError() { return -errno; }
+
+const char* ErrorCode(OsStatus status) {
+  switch (-status) {
+    case EBADF:
+      return "ERR_INVALID_HANDLE";
+    case EMFILE:
+    case ENFILE:
+    case ETOOMANYREFS:
+      return "ERR_TOO_MANY_HANDLES";
+    case EACCES:
+    case EPERM:
+      return "ERR_ACCESS_DENIED";
+    case EADDRINUSE:
+      return "ERR_ADDRESS_IN_USE";
+    case ENOENT:
+    case ENOTDIR:
+    case ECONNREFUSED:
+      return "ERR_NO_SERVER";
+    case EPIPE:
+    case ECONNRESET:
+      return "ERR_CHANNEL_CLOSED";
+    case EPROTO:
+      return "ERR_PROTOCOL";
+    case ENOTSUP:
+      return "ERR_UNSUPPORTED";
+    default:
+      return "ERR_SYSTEM";
+  }
+}
+
+HandleValue Duplicate(HandleValue value) {
+  const int duplicate = fcntl(value, F_DUPFD_CLOEXEC, 0);
+  return duplicate < 0 ? LastError() : duplicate;
+}
+
+HandleValue DuplicateInto(HandleValue /*value*/, uint32_t /*pid*/) { return -ENOTSUP; }
+
+OsStatus ForbidInheritance(HandleValue value) { return fcntl(value, F_SETFD, FD_CLOEXEC) < 0 ? LastError() : 0; }
+
+OsStatus Inspect(HandleValue value, HandleFacts& facts) {
+  struct stat status{};
+  if (fstat(value, &status) < 0) return LastError();
+  facts.device = status.st_dev;
+  facts.inode = status.st_ino;
+  switch (status.st_mode & S_IFMT) {
+    case S_IFREG:
+      facts.size = status.st_size;
+      break;
+    case 0:
+      // A dma-buf, or an eventfd or the like, which has no size. Before Linux 5.3 only seeking tells a dma-buf's
+      // size; neither kind has an offset to disturb.
+      facts.size = status.st_size > 0 ? status.st_size : lseek(value, 0, SEEK_END);
+      if (facts.size <= 0) facts.no_payload = "an event or polling object";
+      break;
+    case S_IFCHR:
+      // NVIDIA's payloads are fds of its control device, so character devices cannot be refused as a class.
+      if (major(status.st_rdev) == kMemoryDevicesMajor) {
+        facts.no_payload = "a device such as /dev/null";
+      } else if (isatty(value) != 0) {
+        facts.no_payload = "a terminal";
+      }
+      break;
+    case S_IFIFO:
+      facts.no_payload = "a pipe";
+      break;
+    case S_IFSOCK:
+      facts.no_payload = "a socket";
+      break;
+    case S_IFDIR:
+      facts.no_payload = "a directory";
+      break;
+    default:
+      facts.no_payload = "a disk or a link";
+  }
+  return 0;
+}
+
+// Linux frees the number even when close fails, so a retry could close another thread's file.
+void Close(HandleValue value) { close(value); }
+
+}  // namespace vkmem::os
