@@ -1,0 +1,81 @@
+import { memoryProperties } from '../vk/generated/enums.js';
+import type { DeviceProfile } from '../vk/profile.js';
+
+/**
+ * What the host does through `map()`: nothing, write from front to back without reading, or anything.
+ * `write` and `read` work whichever is given.
+ */
+export type HostAccess = 'none' | 'sequential-write' | 'random';
+
+/** All that the choice of a memory type depends on, apart from which types the resource allows. */
+export interface Intent {
+  readonly hostAccess: HostAccess;
+  readonly prefer: 'device' | 'host' | undefined;
+  /** Memory property flags that the type must have. */
+  readonly required: number;
+  /** Whether the device does more with the memory than copy to and from it. */
+  readonly deviceUse: boolean;
+}
+
+const { values: flag } = memoryProperties;
+
+/** Slower than their plain twins, or of no use to most resources. */
+const ON_REQUEST = flag.protected | flag['lazily-allocated'] | flag['device-coherent'] | flag['device-uncached'];
+
+/** Without resizable BAR the host sees about 256 MiB of a card's memory, and the driver wants some of that itself. */
+const LARGEST_SMALL_BAR = 2 ** 30;
+
+export function flagsOfType(profile: DeviceProfile, index: number): number {
+  return memoryProperties.parseMask(profile.memoryTypes[index]!.propertyFlags, 'propertyFlags');
+}
+
+/** The types among `memoryTypeBits` that can serve, best first. Later ones are for when a heap is full. */
+export function rankMemoryTypes(profile: DeviceProfile, memoryTypeBits: number, intent: Intent): number[] {
+  const required = intent.required | (intent.hostAccess === 'none' ? 0 : flag['host-visible']);
+  // The two AMD flags come together, so either one asks for both.
+  const amd = flag['device-coherent'] | flag['device-uncached'];
+  const unwanted = ON_REQUEST & ~required & ~(required & amd ? amd : 0);
+  const unusable = profile.features.deviceCoherentMemory ? 0 : flag['device-coherent'];
+
+  const types = profile.memoryTypes
+    .map((_, index) => ({ index, flags: flagsOfType(profile, index) }))
+    .filter(({ index }) => (memoryTypeBits >>> index) & 1)
+    .filter(({ flags }) => (flags & required) === required && (flags & (unwanted | unusable)) === 0)
+    // The sort is stable, and among equals Vulkan lists the faster type first.
+    .sort((a, b) => penalty(a.flags, intent) - penalty(b.flags, intent))
+    .map(({ index }) => index);
+
+  if (intent.hostAccess === 'sequential-write' && wantsDeviceLocal(intent)) return types;
+  const others = types.filter((index) => !isSmallBar(profile, index));
+  return others.length > 0 ? others : types;
+}
+
+function wantsDeviceLocal({ hostAccess, prefer, deviceUse }: Intent): boolean {
+  if (prefer !== undefined) return prefer === 'device';
+  return hostAccess === 'none' || (hostAccess === 'sequential-write' && deviceUse);
+}
+
+function penalty(flags: number, intent: Intent): number {
+  const misplaced = Number(((flags & flag['device-local']) !== 0) !== wantsDeviceLocal(intent));
+  const cached = Number((flags & flag['host-cached']) !== 0);
+  switch (intent.hostAccess) {
+    case 'none':
+      return misplaced;
+    case 'sequential-write':
+      return 2 * misplaced + cached;
+    case 'random':
+      // Uncached reads are slower by far more than the bus costs the device.
+      return 2 * (1 - cached) + misplaced;
+  }
+}
+
+function isSmallBar({ memoryTypes, memoryHeaps }: DeviceProfile, index: number): boolean {
+  const { heapIndex, propertyFlags } = memoryTypes[index]!;
+  const { size } = memoryHeaps[heapIndex]!;
+  return (
+    propertyFlags.includes('device-local') &&
+    propertyFlags.includes('host-visible') &&
+    size <= LARGEST_SMALL_BAR &&
+    memoryHeaps.some((heap) => heap.flags.includes('device-local') && heap.size > size)
+  );
+}
