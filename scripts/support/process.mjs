@@ -9,6 +9,9 @@ export const root = resolve(fileURLToPath(import.meta.url), '../../..');
 /** A failure whose message says all that the user needs, so that it is shown without a stack. */
 export class ScriptError extends Error {}
 
+/** The `stdio` of a set-up step: standard output belongs to the job that follows it. */
+export const PROGRESS = ['ignore', 2, 2];
+
 /** Runs a command in the checkout, showing its output, and throws if it fails. */
 export function run(command, args, options = {}) {
   const result = spawnSync(command, args, { cwd: root, stdio: 'inherit', maxBuffer: 1 << 28, ...options });
@@ -21,6 +24,12 @@ export function run(command, args, options = {}) {
 /** Runs a command and returns what it printed. Its output is shown only if it fails. */
 export function capture(command, args, options = {}) {
   return run(command, args, { stdio: 'pipe', encoding: 'utf8', ...options }).stdout.trim();
+}
+
+/** Runs npm. On Windows the command is a batch file, which needs a shell, so the calling npm's script is preferred. */
+export function npm(args, options) {
+  const script = process.env.npm_execpath;
+  return script?.endsWith('npm-cli.js') ? run(process.execPath, [script, ...args], options) : run('npm', args, options);
 }
 
 /** Whether a command is installed and succeeds. */

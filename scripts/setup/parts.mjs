@@ -1,0 +1,124 @@
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { succeeds } from '../support/process.mjs';
+import { install, missingPackages, unpack } from './apt.mjs';
+import { cached, cachePath } from './cache.mjs';
+
+/** A part that the system installs. `needs` maps each package to a probe, which also finds it where there is no apt. */
+function installed(needs) {
+  const missing = () => Object.keys(needs).filter((name) => !needs[name](name));
+  return { locate: () => (missing().length === 0 ? {} : undefined), fetch: () => install(missing()) };
+}
+
+const command =
+  (...names) =>
+  () =>
+    names.some((name) => succeeds(name, ['--version']));
+const isPackaged = (name) => missingPackages([name]).length === 0;
+
+/** A part that is unpacked into the cache. Rename its entry whenever what goes into it changes. */
+function unpacked(entry, { describe, finish, ...source }) {
+  return {
+    locate: () => (existsSync(cachePath(entry)) ? describe(cachePath(entry)) : undefined),
+    fetch: () =>
+      cached(entry, (folder) => {
+        unpack(folder, source);
+        finish?.(folder);
+      }),
+  };
+}
+
+/** Makes the loader use one driver only. Older loaders know the second name alone. */
+const selectDriver = (manifest) => ({ VK_DRIVER_FILES: manifest, VK_ICD_FILENAMES: manifest });
+
+function lavapipe(entry, suite, packages = ['mesa-vulkan-drivers']) {
+  const libraries = (folder) =>
+    `usr/lib/${readdirSync(join(folder, 'usr/lib')).find((name) => name.includes('-linux-'))}`;
+  return unpacked(entry, {
+    packages,
+    suite,
+    dependencies: true,
+    finish(folder) {
+      const ICD = { library_path: `./${libraries(folder)}/libvulkan_lvp.so`, api_version: '1.3.0' };
+      writeFileSync(join(folder, 'icd.json'), JSON.stringify({ file_format_version: '1.0.0', ICD }));
+    },
+    describe: (folder) => ({
+      env: {
+        ...selectDriver(join(folder, 'icd.json')),
+        LD_LIBRARY_PATH: [join(folder, libraries(folder)), process.env.LD_LIBRARY_PATH].filter(Boolean).join(':'),
+      },
+    }),
+  });
+}
+
+/** Chromium's package has SwiftShader and a far newer Khronos layer than Debian's own, which misses rules. */
+function chromium(describe) {
+  return unpacked('chromium-common', {
+    packages: ['chromium-common'],
+    debianOnly: true,
+    finish(folder) {
+      const layer = {
+        name: 'VK_LAYER_KHRONOS_validation',
+        type: 'GLOBAL',
+        library_path: '../usr/lib/chromium/libVkLayer_khronos_validation.so',
+        api_version: '1.4.309',
+        implementation_version: '1',
+        description: 'Khronos validation layer',
+        instance_extensions: [
+          { name: 'VK_EXT_debug_utils', spec_version: '1' },
+          { name: 'VK_EXT_layer_settings', spec_version: '2' },
+          { name: 'VK_EXT_validation_features', spec_version: '2' },
+        ],
+      };
+      mkdirSync(join(folder, 'layers'));
+      writeFileSync(join(folder, 'layers/validation.json'), JSON.stringify({ file_format_version: '1.2.0', layer }));
+    },
+    describe,
+  });
+}
+
+/** A checkout of Vulkan-Headers stands in for Debian's package on other systems. */
+function givenHeaders(folder) {
+  return { locate: () => ({ include: join(folder, 'include'), registry: join(folder, 'registry') }) };
+}
+
+/** Everything that scripts and tests need from outside npm. `locate` gives a part's paths, or undefined. */
+export const PARTS = {
+  compiler: installed({ 'g++': command('c++'), cmake: command('cmake'), 'ninja-build': command('ninja', 'make') }),
+  'node-gyp': installed({ 'g++': command('c++'), make: command('make'), python3: command('python3') }),
+  clang: installed({ 'clang-format-19': command('clang-format-19'), 'clang-tidy-19': command('clang-tidy-19') }),
+  python: installed({ python3: command('python3') }),
+  glslang: installed({ 'glslang-tools': command('glslangValidator') }),
+  opengl: installed({
+    'libegl-dev': isPackaged,
+    'libgl-dev': isPackaged,
+    'libegl-mesa0': isPackaged,
+    'libgl1-mesa-dri': isPackaged,
+  }),
+  mingw: installed({ 'g++-mingw-w64-x86-64-posix': command('x86_64-w64-mingw32-g++-posix') }),
+  wine: installed({ wine: isPackaged, wine64: isPackaged }),
+
+  loader: installed({ libvulkan1: isPackaged }),
+  'system-lavapipe': installed({ libvulkan1: isPackaged, 'mesa-vulkan-drivers': isPackaged }),
+  'cached-lavapipe': lavapipe('lavapipe', undefined, ['libvulkan1', 'mesa-vulkan-drivers']),
+  'lavapipe-22': lavapipe('lavapipe-22', 'bookworm'),
+  'lavapipe-25': lavapipe('lavapipe-25', 'bookworm-backports'),
+  swiftshader: chromium((folder) => ({ env: selectDriver(join(folder, 'usr/lib/chromium/vk_swiftshader_icd.json')) })),
+  'validation-layer': chromium((folder) => ({ env: { VK_ADD_LAYER_PATH: join(folder, 'layers') } })),
+
+  'vulkan-headers': process.env.VKMEM_VULKAN_HEADERS
+    ? givenHeaders(process.env.VKMEM_VULKAN_HEADERS)
+    : unpacked('vulkan-headers-1.4.309', {
+        packages: ['libvulkan-dev'],
+        suite: 'trixie',
+        describe: (folder) => ({
+          include: join(folder, 'usr/include'),
+          registry: join(folder, 'usr/share/vulkan/registry'),
+        }),
+      }),
+  vma: unpacked('vma-3.2.1', {
+    packages: ['libvulkan-memory-allocator-dev'],
+    suite: 'trixie',
+    describe: (folder) => ({ include: join(folder, 'usr/include') }),
+  }),
+};

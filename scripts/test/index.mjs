@@ -1,0 +1,40 @@
+// npm test [-- VITEST ARGUMENTS]: sets up, builds and tests. docs/contributing.md lists the VKMEM_TEST_ variables.
+import { spawnSync } from 'node:child_process';
+import { bundle, declare } from '../build/js.mjs';
+import { buildNative } from '../build/native.mjs';
+import { installDependencies } from '../setup/dependencies.mjs';
+import { provideDriver } from '../setup/driver.mjs';
+import { offer, provide } from '../setup/index.mjs';
+import { binOf, main, root, ScriptError } from '../support/process.mjs';
+import { inTemporaryFolder } from '../support/temporary.mjs';
+import { layerGate, listRealDriverTests } from './layer-gate.mjs';
+import { sanitizerGate } from './sanitizer-gate.mjs';
+
+const isOn = (name) => !['', '0', 'false'].includes(process.env[name] ?? '');
+
+await main(async () => {
+  provide('compiler');
+  installDependencies();
+  for (const name of ['vulkan-headers', 'vma', 'python', 'glslang', 'opengl']) offer(name);
+  const layer = offer('validation-layer');
+  await bundle();
+  buildNative();
+  declare({ check: false });
+  const driver = provideDriver();
+
+  inTemporaryFolder((folder) => {
+    // A gate watches every process of the run from outside, so that no test can swallow what it finds.
+    const gates = [];
+    if (isOn('VKMEM_TEST_LAYER')) gates.push(layerGate(folder));
+    if (isOn('VKMEM_TEST_SANITIZE')) gates.push(sanitizerGate(folder));
+
+    const env = Object.assign({}, process.env, driver, layer?.env, ...gates.map((gate) => gate.env));
+    const vitest = [binOf('vitest'), 'run', ...process.argv.slice(2)];
+    const { status } = spawnSync(process.execPath, vitest, { cwd: root, env, stdio: 'inherit' });
+
+    if (isOn('VKMEM_TEST_LAYER')) listRealDriverTests(folder);
+    const findings = gates.flatMap((gate) => gate.findings());
+    if (findings.length > 0) throw new ScriptError(findings.join('\n\n'));
+    process.exitCode = status ?? 1;
+  });
+});

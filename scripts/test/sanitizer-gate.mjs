@@ -1,0 +1,41 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { buildNative } from '../build/native.mjs';
+import { capture, root } from '../support/process.mjs';
+
+const PACKAGE = 'build/sanitize';
+
+/** The environment that loads the sanitizers into Node, which was built without them, and logs into `folder`. */
+export function sanitizerEnvironment(folder) {
+  // libstdc++ has to be there from the start as well, or the sanitizer cannot intercept a C++ throw.
+  const runtimes = ['libasan.so', 'libstdc++.so'].map((name) => capture('c++', [`-print-file-name=${name}`]));
+  const log = `log_path=${join(folder, 'sanitizer')}`;
+  return {
+    LD_PRELOAD: runtimes.join(':'),
+    // Errors abort. Leaks only log, because compilers and Python inherit this environment and leak by design.
+    ASAN_OPTIONS: `${log}:abort_on_error=1:exitcode=0:allocator_may_return_null=1`,
+    UBSAN_OPTIONS: `${log}:abort_on_error=1:print_stacktrace=1`,
+  };
+}
+
+/** Every error that was logged into `folder`, and every leak with our code on its stack. */
+export function sanitizerFindings(folder) {
+  return readdirSync(folder)
+    .filter((name) => name.startsWith('sanitizer.'))
+    .map((name) => readFileSync(join(folder, name), 'utf8'))
+    .flatMap((log) => {
+      if (/ERROR: AddressSanitizer|runtime error:/.test(log)) return [log];
+      return log.split('\n\n').filter((entry) => /^Direct leak/.test(entry) && /^ +#1 .* vkmem::/m.test(entry));
+    });
+}
+
+/** Builds the addon and the test driver with AddressSanitizer and UBSan, and makes every process load those. */
+export function sanitizerGate(folder) {
+  const out = `${PACKAGE}/build`;
+  buildNative({ out, defines: { VKMEM_SANITIZE: 'ON' } });
+  return {
+    // node-gyp-build looks for build/Release under VKMEM_PREBUILD.
+    env: { ...sanitizerEnvironment(folder), VKMEM_PREBUILD: join(root, PACKAGE), VKMEM_TEST_BUILD: join(root, out) },
+    findings: () => sanitizerFindings(folder),
+  };
+}
