@@ -1,5 +1,6 @@
 #include <napi.h>
 
+#include "channel_module.h"
 #include "handle_table.h"
 #include "handles_module.h"
 
@@ -8,7 +9,10 @@ namespace vkmem {
 // One per Node environment, and destroyed after the environment's cleanup hooks have run.
 class Addon : public Napi::Addon<Addon> {
  public:
-  Addon(Napi::Env env, Napi::Object exports) { exports["handles"] = InitHandles(env, handles_); }
+  Addon(Napi::Env env, Napi::Object exports) {
+    exports["handles"] = InitHandles(env, handles_);
+    exports["channel"] = InitChannel(env, handles_);
+  }
 
  private:
   HandleTable handles_;

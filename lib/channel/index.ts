@@ -1,1 +1,5 @@
-export {};
+export type { Attachment } from './attachments.js';
+export { Channel, type Peer, type Received } from './channel.js';
+export { connect } from './connect.js';
+export type { ChannelOptions, WaitOptions } from './options.js';
+export { ChannelServer, listen } from './server.js';

@@ -13,9 +13,8 @@ int64_t SectionSize(HANDLE handle) {
     LARGE_INTEGER size;
   } information{};
   using Query = LONG(NTAPI*)(HANDLE, int, void*, SIZE_T, SIZE_T*);
-  static const auto query =
-      reinterpret_cast<Query>(reinterpret_cast<void*>(GetProcAddress(GetModuleHandleW(L"ntdll"), "NtQuerySection")));
-  if (query == nullptr || query(handle, 0, &information, sizeof information, nullptr) < 0) return -1;
+  static const auto query = NtFunction<Query>("NtQuerySection");
+  if (query(handle, 0, &information, sizeof information, nullptr) < 0) return -1;
   return information.size.QuadPart;
 }
 

@@ -21,6 +21,12 @@ inline OsHandle Own(HANDLE handle) {
   return OsHandle(handle == nullptr || handle == INVALID_HANDLE_VALUE ? os::LastError() : FromNative(handle));
 }
 
+// A function of ntdll, which is in every process but whose headers and import library not every toolchain has.
+template <typename Function>
+Function NtFunction(const char* name) {
+  return reinterpret_cast<Function>(reinterpret_cast<void (*)()>(GetProcAddress(GetModuleHandleW(L"ntdll"), name)));
+}
+
 }  // namespace vkmem
 
 #endif  // VKMEM_WIN32_WIN32_H_

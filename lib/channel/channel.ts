@@ -1,0 +1,189 @@
+import { disposedError, VkmemError } from '../base/errors.js';
+import type { ExportedMemory } from '../handles/exported-memory.js';
+import { systemError, WINDOWS } from '../handles/native.js';
+import { closeAll, copyAttachments, disposeAll, receiveAttachments, type Attachment } from './attachments.js';
+import { Decoder, type Frame } from './decoder.js';
+import { Mailbox } from './mailbox.js';
+import { nativeChannel, READ_SIZE, WOULD_BLOCK, type Endpoint } from './native.js';
+import { readSignal, type WaitOptions } from './options.js';
+import { Outbox } from './outbox.js';
+import { serialize } from './wire.js';
+
+/** One message from the peer. */
+export interface Received {
+  /** The JSON value that was sent. */
+  readonly message: unknown;
+  /** In the order sent. They are the receiver's to dispose. */
+  readonly attachments: ExportedMemory[];
+}
+
+/** The process at the other end, as the operating system reported it when the channel was made. */
+export interface Peer {
+  /** 0 on Linux if the process is in a pid namespace that this one cannot see. */
+  readonly pid: number;
+  /** The effective user id; null on Windows. */
+  readonly uid: number | null;
+}
+
+// On Linux unread messages wait in the kernel. On Windows a send with attachments ends only when this side has read
+// it, so this side reads ahead; and further while its own sends wait, because their receipts come in the same stream.
+const READ_AHEAD = WINDOWS ? 1024 * 1024 : 0;
+const READ_AHEAD_FOR_RECEIPT = 16 * READ_AHEAD;
+/** What a message and an attachment count for in those limits, beside their bytes. */
+const MESSAGE_WEIGHT = 256;
+const ATTACHMENT_WEIGHT = 4096;
+
+let readBuffer: Buffer | undefined;
+
+/**
+ * An ordered, two-way stream of JSON messages and memory handles between two processes. It holds the process open only
+ * while a `send` or `receive` is waiting.
+ */
+export class Channel implements AsyncIterable<Received>, Disposable {
+  readonly #endpoint: Endpoint;
+  readonly #inbox: Mailbox<Received>;
+  readonly #outbox: Outbox;
+  readonly #decoder: Decoder;
+  /** The process at the other end. */
+  readonly peer: Peer;
+  #reading = false;
+  #ended = false;
+  #disposed = false;
+
+  private constructor(endpoint: Endpoint) {
+    const watch = this.#watch.bind(this);
+    this.#endpoint = endpoint;
+    this.#inbox = new Mailbox(watch);
+    const outbox = (this.#outbox = new Outbox(endpoint, watch));
+    this.#decoder = new Decoder({ frame: this.#deliver.bind(this), receipt: outbox.takeReceipt.bind(outbox) }, WINDOWS);
+    this.peer = Object.freeze(endpoint.peer());
+    watch();
+  }
+
+  /** @internal `open` connects the endpoint. If it gives a negative status, so does this. */
+  static open(open: (endpoint: Endpoint, onReady: () => void) => number): Channel | number {
+    const endpoint = new (nativeChannel().Endpoint)();
+    const status = open(endpoint, () => {
+      channel.#onReady();
+    });
+    if (status < 0) return status;
+    const channel = new Channel(endpoint);
+    return channel;
+  }
+
+  /** True after `dispose()`. A channel that the peer has ended holds nothing but its unreceived messages. */
+  get disposed(): boolean {
+    return this.#disposed;
+  }
+
+  /**
+   * Sends a JSON value of up to 1 MiB and 128 levels, with up to 64 attachments (default: none). Both are copied
+   * before the call returns. Resolves once the message no longer depends on this process, and so waits while the peer
+   * is behind: await it, or messages pile up here. An aborted message is still delivered if its writing had begun.
+   */
+  async send(message: unknown, attachments: readonly Attachment[] = [], options?: WaitOptions): Promise<void> {
+    if (this.disposed) throw disposedError('Channel');
+    const signal = readSignal(options);
+    const json = serialize(message);
+    const copies = copyAttachments(attachments);
+    // A getter, toJSON() or export() may have aborted it by now.
+    if (signal?.aborted) disposeAll(copies);
+    signal?.throwIfAborted();
+    const sent = this.#outbox.send(json, copies, signal);
+    this.#watch();
+    await sent;
+  }
+
+  /**
+   * The next message, or null once the peer has closed the channel, or if it is disposed during the wait. An aborted
+   * wait loses no message, nor does `ERR_TOO_MANY_HANDLES` on Linux; any other error has ended the channel.
+   */
+  async receive(options?: WaitOptions): Promise<Received | null> {
+    const signal = readSignal(options);
+    if (this.#disposed) throw disposedError('Channel');
+    const received = this.#inbox.take(signal);
+    this.#watch();
+    return await received;
+  }
+
+  /** Receives until the end. Leaving the loop early leaves the channel open. */
+  async *[Symbol.asyncIterator](): AsyncIterator<Received> {
+    do {
+      const received = await this.receive();
+      if (received === null) return;
+      yield received;
+    } while (!this.#disposed);
+  }
+
+  /** Closes the channel and the attachments that were not received. Sends that are still waiting reject. */
+  dispose(): void {
+    this.#disposed = true;
+    this.#end(null);
+    for (const { attachments } of this.#inbox.drain()) disposeAll(attachments);
+  }
+
+  /** The same as `dispose()`. */
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  get #wantsInput(): boolean {
+    const inbox = this.#inbox;
+    return inbox.awaited || inbox.load < (this.#outbox.expectsReceipt ? READ_AHEAD_FOR_RECEIPT : READ_AHEAD);
+  }
+
+  /** Stays watching for input between two calls of `receive`, because each change costs system calls. */
+  #watch(): void {
+    this.#reading ||= this.#wantsInput;
+    this.#endpoint.watch(this.#reading, this.#outbox.blocked, this.#inbox.awaited || this.#outbox.awaited);
+  }
+
+  /** One read for each turn of the event loop, so that a peer that floods its channel cannot starve the others. */
+  #onReady(): void {
+    if (this.#ended) return;
+    this.#outbox.flush();
+    this.#reading = this.#wantsInput;
+    if (this.#reading) this.#read();
+    this.#watch();
+  }
+
+  #read(): void {
+    const fds: number[] = [];
+    const count = this.#endpoint.read((readBuffer ??= Buffer.allocUnsafeSlow(READ_SIZE)), fds);
+    if (count > 0) {
+      try {
+        this.#decoder.push(readBuffer, count, fds);
+      } catch (error) {
+        this.#end(error as Error);
+      }
+    } else if (count === 0) {
+      const cut = this.#decoder.midFrame;
+      this.#end(cut ? new VkmemError('ERR_CHANNEL_CLOSED', 'The peer left in the middle of a message') : null);
+    } else if (count !== WOULD_BLOCK) {
+      const error = systemError(count, 'receive a message');
+      if (error.code === 'ERR_TOO_MANY_HANDLES' && !WINDOWS) this.#inbox.interrupt(error);
+      else this.#end(error);
+    }
+  }
+
+  #deliver(frame: Frame): void {
+    const attachments = receiveAttachments(frame, this.#endpoint);
+    if (WINDOWS && attachments.length > 0) this.#outbox.sendReceipt();
+    const weight = frame.size + MESSAGE_WEIGHT + ATTACHMENT_WEIGHT * attachments.length;
+    this.#inbox.put({ message: frame.message, attachments }, weight);
+  }
+
+  #end(error: Error | null): void {
+    if (this.#ended) return;
+    this.#ended = true;
+    this.#endpoint.close();
+    closeAll(this.#decoder.abandon());
+    const reason = this.#disposed
+      ? 'the channel was disposed first'
+      : (error?.message ?? 'the peer has closed the channel');
+    this.#outbox.end(
+      new VkmemError('ERR_CHANNEL_CLOSED', `Cannot send the message: ${reason}`, error ? { cause: error } : {}),
+    );
+    this.#inbox.end(error);
+  }
+}

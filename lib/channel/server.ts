@@ -1,0 +1,111 @@
+import { disposedError, VkmemError } from '../base/errors.js';
+import { systemError, WINDOWS } from '../handles/native.js';
+import { pathOf } from './address.js';
+import { Channel } from './channel.js';
+import { Mailbox } from './mailbox.js';
+import { nativeChannel, WOULD_BLOCK } from './native.js';
+import { readChannelOptions, readSignal, type ChannelOptions, type WaitOptions } from './options.js';
+
+/** Linux keeps a backlog in the kernel. On Windows clients need this side to connect, and to finish their sends. */
+const BACKLOG = WINDOWS ? 64 : 0;
+
+/** Accepts channels under one name. It holds the process open only while an `accept` is waiting. */
+export class ChannelServer implements AsyncIterable<Channel>, Disposable {
+  readonly #endpoint = new (nativeChannel().Endpoint)();
+  readonly #backlog = new Mailbox<Channel>(this.#watch.bind(this));
+  #disposed = false;
+  /** The socket or pipe, for programs that do not use vkmem. `connect` takes it too. */
+  readonly path: string;
+
+  private constructor(path: string, allowOtherUsers: boolean) {
+    this.path = path;
+    const status = this.#endpoint.listen(path, allowOtherUsers, this.#onReady.bind(this));
+    if (status < 0) throw listenError(status, path);
+    this.#watch();
+  }
+
+  /** @internal */
+  static open(path: string, allowOtherUsers: boolean): ChannelServer {
+    return new ChannelServer(path, allowOtherUsers);
+  }
+
+  /** True after `dispose()`. */
+  get disposed(): boolean {
+    return this.#disposed;
+  }
+
+  /**
+   * The next client's channel, which belongs to the caller. Only `ERR_DISPOSED` is final: after any other error, such
+   * as `ERR_TOO_MANY_HANDLES`, the server still listens.
+   */
+  async accept(options?: WaitOptions): Promise<Channel> {
+    const channel = await this.#next(readSignal(options));
+    if (channel === null) throw disposedError('ChannelServer');
+    return channel;
+  }
+
+  /** Accepts until the server is disposed. Leaving the loop early leaves it listening. */
+  async *[Symbol.asyncIterator](): AsyncIterator<Channel> {
+    if (this.#disposed) throw disposedError('ChannelServer');
+    for (let channel; (channel = await this.#next(undefined));) yield channel;
+  }
+
+  /** Stops listening, frees the name and drops the clients that were not accepted. Accepted channels stay open. */
+  dispose(): void {
+    this.#disposed = true;
+    this.#endpoint.close();
+    this.#backlog.end(null);
+    for (const channel of this.#backlog.drain()) channel.dispose();
+  }
+
+  /** The same as `dispose()`. */
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  #next(signal: AbortSignal | undefined): Promise<Channel | null> {
+    const channel = this.#backlog.take(signal);
+    this.#watch();
+    return channel;
+  }
+
+  get #hasRoom(): boolean {
+    return this.#backlog.awaited || this.#backlog.load < BACKLOG;
+  }
+
+  #watch(): void {
+    this.#endpoint.watch(this.#hasRoom, false, this.#backlog.awaited);
+  }
+
+  #onReady(): void {
+    if (this.#disposed || !this.#hasRoom) return;
+    const result = Channel.open((endpoint, onReady) => endpoint.acceptFrom(this.#endpoint, onReady));
+    if (typeof result === 'number' && result !== WOULD_BLOCK) {
+      this.#backlog.interrupt(systemError(result, `accept a client at ${this.path}`));
+      // The cause is likely to last, so the next try is left to the next call of accept().
+      this.#endpoint.watch(false, false, false);
+      return;
+    }
+    if (typeof result !== 'number') this.#backlog.put(result, 1);
+    this.#watch();
+  }
+}
+
+function listenError(status: number, path: string): VkmemError {
+  const error = systemError(status, `listen at ${path}`, {
+    ERR_ADDRESS_IN_USE: 'a live server, or a file that is no socket, is there; stop it or choose another name',
+    ERR_NO_SERVER: 'create its folder first',
+  });
+  return error.code === 'ERR_NO_SERVER' ? new VkmemError('ERR_SYSTEM', error.message) : error;
+}
+
+/**
+ * Listens under a name, which is private to the current user, or at a path (anything with a slash). A socket that a
+ * dead server left is replaced; a live server makes it reject with `ERR_ADDRESS_IN_USE`.
+ */
+export function listen(name: string, options?: ChannelOptions): Promise<ChannelServer> {
+  return new Promise((resolve) => {
+    const { allowOtherUsers } = readChannelOptions(options);
+    resolve(ChannelServer.open(pathOf(name), allowOtherUsers));
+  });
+}

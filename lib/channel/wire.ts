@@ -1,0 +1,91 @@
+// The wire format, version 1, as docs/formats.md gives it: its layout and limits, and the writing of a frame.
+import { wrongType } from '../base/arguments.js';
+import { VkmemError } from '../base/errors.js';
+import type { MemoryDescriptor } from '../handles/descriptor.js';
+
+/** 'VKMC' as a little-endian number. */
+export const MAGIC = 0x434d4b56;
+export const WIRE_VERSION = 1;
+export const HEADER_SIZE = 16;
+/** Where each field of the header starts. */
+export const FIELD = { magic: 0, version: 4, attachments: 6, messageSize: 8, descriptorsSize: 12 } as const;
+/** Of each handle value that ends a frame on Windows. */
+export const HANDLE_SIZE = 4;
+
+export const MAX_MESSAGE_SIZE = 1024 * 1024;
+export const MAX_DESCRIPTORS_SIZE = 256 * 1024;
+export const MAX_ATTACHMENTS = 64;
+/** `JSON.parse` takes any depth, but whatever walks the result recursively does not. */
+const MAX_DEPTH = 128;
+
+const OPEN_ARRAY = 0x5b;
+const CLOSE_ARRAY = 0x5d;
+const OPEN_OBJECT = 0x7b;
+const CLOSE_OBJECT = 0x7d;
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
+
+export function checkLimit(amount: number, limit: number, unit: string): void {
+  if (amount > limit) throw tooLarge(`has ${amount} ${unit}, but the limit is ${limit}`);
+}
+
+export function checkDepth(json: string): void {
+  if (json.length <= 2 * MAX_DEPTH) return;
+  let depth = 0;
+  let quoted = false;
+  for (let i = 0; i < json.length; i++) {
+    const code = json.charCodeAt(i);
+    if (code === QUOTE) quoted = !quoted;
+    else if (quoted) i += code === BACKSLASH ? 1 : 0;
+    else if (code === CLOSE_ARRAY || code === CLOSE_OBJECT) depth--;
+    else if ((code === OPEN_ARRAY || code === OPEN_OBJECT) && ++depth > MAX_DEPTH) {
+      throw tooLarge(`is nested deeper than the limit of ${MAX_DEPTH} levels`);
+    }
+  }
+}
+
+function tooLarge(problem: string, options?: ErrorOptions): VkmemError {
+  const advice = 'split it, or put bulk data in an attachment';
+  return new VkmemError('ERR_MESSAGE_TOO_LARGE', `The message ${problem}; ${advice}`, options);
+}
+
+/** A caller's message as JSON that is within the limits. */
+export function serialize(message: unknown): string {
+  let json: unknown;
+  try {
+    json = JSON.stringify(message);
+  } catch (cause) {
+    if (!(cause instanceof RangeError && /call stack|string length/.test(cause.message))) throw cause;
+    throw tooLarge('is too long or too deep to be written as JSON', { cause });
+  }
+  if (typeof json !== 'string') throw wrongType('a JSON value', 'message', message);
+  // No UTF-16 unit takes more than three bytes.
+  if (3 * json.length > MAX_MESSAGE_SIZE) checkLimit(Buffer.byteLength(json), MAX_MESSAGE_SIZE, 'bytes of JSON');
+  checkDepth(json);
+  return json;
+}
+
+/** `inlineHandles` is empty except on Windows. */
+export function encodeFrame(
+  json: string,
+  descriptors: readonly MemoryDescriptor[],
+  inlineHandles: readonly number[],
+): Buffer {
+  // Descriptors are ASCII, and the most that may be sent fit in their limit.
+  const list = descriptors.length === 0 ? '' : JSON.stringify(descriptors);
+  const messageSize = Buffer.byteLength(json);
+  const frame = Buffer.allocUnsafe(HEADER_SIZE + messageSize + list.length + HANDLE_SIZE * inlineHandles.length);
+  frame.writeUInt32LE(MAGIC, FIELD.magic);
+  frame.writeUInt16LE(WIRE_VERSION, FIELD.version);
+  frame.writeUInt16LE(descriptors.length, FIELD.attachments);
+  frame.writeUInt32LE(messageSize, FIELD.messageSize);
+  frame.writeUInt32LE(list.length, FIELD.descriptorsSize);
+  let at = HEADER_SIZE + frame.write(json + list, HEADER_SIZE);
+  for (const value of inlineHandles) at = frame.writeUInt32LE(value, at);
+  return frame;
+}
+
+/** Windows: tells the sender of the oldest frame with attachments that its handles have been copied. */
+export function encodeReceipt(): Buffer {
+  return encodeFrame('', [], []);
+}
