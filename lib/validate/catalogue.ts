@@ -1,0 +1,46 @@
+import type { Group } from './rule.js';
+import { allocation } from './rules/allocation.js';
+import { android } from './rules/android.js';
+import { bindRules } from './rules/bind.js';
+import { dedicated } from './rules/dedicated.js';
+import { exporting } from './rules/export.js';
+import { fd } from './rules/fd.js';
+import { flags } from './rules/flags.js';
+import { fuchsia } from './rules/fuchsia.js';
+import { fdHandleRules, win32HandleRules } from './rules/get-handle.js';
+import { hostPointer } from './rules/host-pointer.js';
+import { mapRules, rangeRules } from './rules/mapping.js';
+import { metal } from './rules/metal.js';
+import { screen } from './rules/screen.js';
+import { win32 } from './rules/win32.js';
+
+/** One rule of the Vulkan specification that vkmem checks. */
+export interface RuleInfo {
+  /** The rule's identifier in the specification. */
+  readonly vuid: string;
+  /** What holds when the rule is kept. */
+  readonly summary: string;
+}
+
+export const allocateGroups: readonly Group[] = [
+  allocation,
+  flags,
+  exporting,
+  dedicated,
+  fd,
+  win32,
+  hostPointer,
+  android,
+  fuchsia,
+  screen,
+  metal,
+].flat();
+
+/** Every rule that vkmem checks: those of allocating, then of binding, mapping, flushing and getting a handle. */
+export const rules: readonly RuleInfo[] = /* @__PURE__ */ listRules();
+
+function listRules(): readonly RuleInfo[] {
+  const others = [bindRules.buffer, bindRules.image, mapRules, rangeRules, fdHandleRules, win32HandleRules];
+  const all = [...allocateGroups.map((group) => group.rules), ...others].flat();
+  return Object.freeze(all.map(({ vuid, summary }) => Object.freeze({ vuid, summary })));
+}

@@ -1,0 +1,99 @@
+// Runs the rules.
+import type { Violation } from '../base/errors.js';
+import type { Request } from '../chain/request.js';
+import { allocateGroups } from './catalogue.js';
+import type { Digest } from './digest.js';
+import { Facts, type Probe } from './gather.js';
+import type { GivenFacts } from './read-facts.js';
+import { triggersOf, type Finding, type Rule } from './rule.js';
+import { bindRules, type BindTarget } from './rules/bind.js';
+import { fdHandleRules, win32HandleRules } from './rules/get-handle.js';
+import { mapRules, rangeRules } from './rules/mapping.js';
+import type { MemoryState } from './memory-state.js';
+
+/** A rule that applies to the request but could not be judged. */
+export interface Unchecked {
+  /** The rule's identifier in the specification. */
+  readonly vuid: string;
+  /** The fact that it lacks, such as `descriptor` or `payload.memoryTypeBits`. */
+  readonly needs: string;
+}
+
+/** The verdict on one request. */
+export interface ValidationResult {
+  /** Every rule that the request breaks. */
+  readonly violations: Violation[];
+  /** The rules that apply, but lack a fact. */
+  readonly unchecked: Unchecked[];
+}
+
+/** The checks below give undefined when all is well, so that passing allocates no list. */
+type Violations = Violation[] | undefined;
+
+export function checkRequest(
+  request: Request,
+  device: Digest,
+  given: GivenFacts,
+  probe?: Probe,
+  unchecked?: Unchecked[],
+): Violations {
+  let found = checkSlots(request, device, new Facts(request, device, given, probe), undefined, unchecked);
+  if (!request.ambiguous) return found;
+  for (const link of request.links) {
+    const focused = request.focusedOn(link);
+    found = checkSlots(focused, device, new Facts(focused, device, given, probe), found, unchecked);
+  }
+  return found;
+}
+
+export function validateRequest(request: Request, device: Digest, given: GivenFacts, probe?: Probe): ValidationResult {
+  const unchecked: Unchecked[] = [];
+  return { violations: checkRequest(request, device, given, probe, unchecked) ?? [], unchecked };
+}
+
+export function checkBind(resource: BindTarget, memory: MemoryState, offset: number): Violations {
+  return run(bindRules[resource.createInfo.kind], resource, memory, offset);
+}
+
+/** `size` is undefined for the rest of the memory, here and in `checkRange`. */
+export function checkMap(memory: MemoryState, offset: number, size: number | undefined): Violations {
+  return run(mapRules, memory, offset, size);
+}
+
+/** A range to flush or invalidate, before it is rounded. */
+export function checkRange(memory: MemoryState, offset: number, size: number | undefined): Violations {
+  return run(rangeRules, memory, offset, size);
+}
+
+export function checkGetHandle(memory: MemoryState, handleType: number, call: 'fd' | 'win32'): Violations {
+  return run(call === 'fd' ? fdHandleRules : win32HandleRules, memory, handleType, undefined);
+}
+
+function checkSlots(request: Request, device: Digest, facts: Facts, found: Violations, unchecked?: Unchecked[]) {
+  const triggers = triggersOf(request);
+  for (const { trigger, rules } of allocateGroups) {
+    if (trigger & triggers) found = run(rules, request, device, facts, found, unchecked);
+  }
+  return found;
+}
+
+function run<A, B, C>(rules: readonly Rule<A, B, C>[], a: A, b: B, c: C, found?: Violation[], unchecked?: Unchecked[]) {
+  for (const { vuid, check } of rules) {
+    const finding = check(a, b, c);
+    if (finding !== undefined) found = record(vuid, finding, found, unchecked);
+  }
+  return found;
+}
+
+/** Skips what is on record: an ambiguous request is checked once for each of its structures. */
+function record(vuid: string, finding: NonNullable<Finding>, found: Violations, unchecked?: Unchecked[]): Violations {
+  if ('needs' in finding) {
+    if (unchecked?.every((known) => known.vuid !== vuid)) unchecked.push({ vuid, needs: finding.needs });
+    return found;
+  }
+  for (const { path, message } of [finding].flat()) {
+    if (!found?.some((known) => known.vuid === vuid && known.path === path))
+      (found ??= []).push({ vuid, path, message });
+  }
+  return found;
+}

@@ -1,0 +1,104 @@
+// What the rules of export and import share: whether the device knows a handle type, and what it can do with it.
+import { isOneOf } from '../../chain/handle-types.js';
+import type { Link } from '../../chain/links.js';
+import type { Reference } from '../../chain/reference.js';
+import type { Request } from '../../chain/request.js';
+import { externalFeatures, handleTypes, handleTypesNV } from '../../vk/generated/enums.js';
+import { HANDLE_TYPE_EXTENSIONS, UNSUPPORTED, type Digest, type External, type Support } from '../digest.js';
+import type { Facts } from '../gather.js';
+import { violation, type Finding, type Importing } from '../rule.js';
+import { hex, showType } from '../show.js';
+
+export const {
+  exportable: EXPORTABLE,
+  importable: IMPORTABLE,
+  'dedicated-only': DEDICATED_ONLY,
+} = externalFeatures.values;
+
+/** The resource that either dedicated structure names. */
+export function dedicatedResource({ dedicatedInfo, dedicatedInfoNV }: Request): Reference | undefined {
+  return dedicatedInfo?.image ?? dedicatedInfo?.buffer ?? dedicatedInfoNV?.image ?? dedicatedInfoNV?.buffer;
+}
+
+/** Support for the resource that the memory is for; while that is unknown, for each kind that it may be. */
+export function candidates(request: Request, { typical }: Digest, facts: Facts): readonly Support[] {
+  const member = dedicatedResource(request);
+  const resource = facts.resource(member);
+  if (resource?.support !== undefined) return [resource.support];
+  const kind = member?.role ?? resource?.createInfo?.kind;
+  return kind === 'buffer' ? typical.buffer : kind === 'image' ? typical.image : typical.either;
+}
+
+export function externalOf(support: Support, device: Digest, handleType: number): External {
+  return isOneOf(handleType, device.handleTypes) ? support.external(handleType) : UNSUPPORTED;
+}
+
+/** Those of `types` for which `support` has `feature`. */
+export function typesWith(feature: number, types: number, support: Support, device: Digest): number {
+  let found = 0;
+  for (let rest = types; rest !== 0; rest &= rest - 1) {
+    const type = rest & -rest;
+    if (externalOf(support, device, type).features & feature) found |= type;
+  }
+  return found;
+}
+
+/** For a message: the handle types that would have done. */
+export function showTypesWith(feature: number, supports: readonly Support[], device: Digest): string {
+  return handleTypes.show(
+    supports.reduce((all, each) => all | typesWith(feature, device.handleTypes, each, device), 0),
+  );
+}
+
+export function isImportable(request: Importing, device: Digest, facts: Facts): Finding {
+  const { link, handleType, member } = request.imported;
+  const supports = candidates(request, device, facts);
+  let onlyIfDedicated = false;
+  for (const support of supports) {
+    const { features } = externalOf(support, device, handleType);
+    if ((features & IMPORTABLE) === 0) continue;
+    if ((features & DEDICATED_ONLY) === 0 || dedicatedResource(request) !== undefined) return;
+    onlyIfDedicated = true;
+  }
+  const problem = onlyIfDedicated
+    ? 'which needs a dedicated allocation here; add a VkMemoryDedicatedAllocateInfo with the resource'
+    : `which the device does not support here; it imports ${showTypesWith(IMPORTABLE, supports, device)}`;
+  return violation(
+    link,
+    'handleType' in link ? 'handleType' : member,
+    `asks to import ${showType(handleType)}, ${problem}`,
+  );
+}
+
+export function areKnownTypes(link: Link, member: string, types: number, device: Digest): Finding {
+  const rest = (types & ~device.handleTypes) >>> 0;
+  if (rest === 0) return;
+  const [ofExtension, extension] = HANDLE_TYPE_EXTENSIONS.find(([provided]) => provided & rest) ?? [];
+  return ofExtension === undefined
+    ? violation(link, member, `has the bits ${hex(rest)}, which are no handle types; clear them`)
+    : violation(
+        link,
+        member,
+        `has ${handleTypes.show(rest & ofExtension)}, but ${extension} is not enabled; choose another type`,
+      );
+}
+
+export function isKnownType(link: Link & { readonly handleType: number }, device: Digest): Finding {
+  const { handleType } = link;
+  if ((handleType & (handleType - 1)) === 0) return areKnownTypes(link, 'handleType', handleType, device);
+  return violation(link, 'handleType', `is ${handleTypes.show(handleType)}; give exactly one handle type`);
+}
+
+export function areKnownTypesNV(link: Link, member: string, types: number): Finding {
+  const unknown = handleTypesNV.unknownBits(types);
+  if (unknown !== 0)
+    return violation(link, member, `has the bits ${hex(unknown)}, which are no NV handle types; clear them`);
+}
+
+/** Whether the structure can take its handle type. */
+export function isTypeIn(link: Link & { readonly handleType: number }, allowed: number): Finding {
+  if (!isOneOf(link.handleType, allowed)) {
+    const problem = `is ${showType(link.handleType)}, which ${link.at.structure.name} cannot take`;
+    return violation(link, 'handleType', `${problem}; give one of ${handleTypes.show(allowed)}`);
+  }
+}

@@ -1,0 +1,68 @@
+// The words in which rules are written.
+import type { Violation } from '../base/errors.js';
+import { structures, type Links, type Slot } from '../chain/links.js';
+import type { Place } from '../chain/place.js';
+import { IMPORT_KINDS, type Import, type ImportKind, type Request } from '../chain/request.js';
+import type { Digest } from './digest.js';
+import type { Facts } from './gather.js';
+
+export type Fault = Omit<Violation, 'vuid'>;
+
+/** Nothing if the rule holds or does not apply; else where it is broken, or the fact without which it cannot tell. */
+export type Finding = Fault | Fault[] | { readonly needs: string } | undefined;
+
+export interface Rule<A, B = Digest, C = Facts> {
+  readonly vuid: string;
+  readonly summary: string;
+  readonly check: (a: A, b: B, c: C) => Finding;
+}
+
+export function rule<A, B = Digest, C = Facts>(
+  vuid: string,
+  summary: string,
+  check: Rule<A, B, C>['check'],
+): Rule<A, B, C> {
+  return { vuid, summary, check };
+}
+
+/** `message` continues a sentence that starts with the member's path. */
+export function violation({ at }: { readonly at: Place }, member: string | undefined, message: string): Fault {
+  return { path: (member && at.paths[member]) ?? at.path, message };
+}
+
+export function needs(fact: string): Finding {
+  return { needs: fact };
+}
+
+/** Rules that apply only to requests with one of the bits of `trigger`, so that most requests meet few rules. */
+export interface Group {
+  readonly trigger: number;
+  readonly rules: readonly Rule<Request>[];
+}
+
+export type With<Name extends Slot> = Request & Pick<Links, Name>;
+export type Importing = Request & { readonly imported: Import };
+
+// A trigger has the structures' own bits, then one for each kind of import, then one that is always set.
+const FIRST_IMPORT_BIT = Object.keys(structures).length;
+const ALWAYS = 1 << (FIRST_IMPORT_BIT + IMPORT_KINDS.length);
+
+function importBit(kind: ImportKind): number {
+  return 1 << (FIRST_IMPORT_BIT + IMPORT_KINDS.indexOf(kind));
+}
+
+export function triggersOf({ present, imported }: Request): number {
+  return ALWAYS | present | (imported === undefined ? 0 : importBit(imported.kind));
+}
+
+export function always(rules: Rule<Request>[]): Group {
+  return { trigger: ALWAYS, rules };
+}
+
+export function given<Name extends Slot>(slot: Name, rules: Rule<With<Name>>[]): Group {
+  return { trigger: structures[slot].bit, rules: rules as Rule<Request>[] };
+}
+
+export function importing(kinds: readonly ImportKind[], rules: Rule<Importing>[]): Group {
+  return { trigger: kinds.reduce((bits, kind) => bits | importBit(kind), 0), rules: rules as Rule<Request>[] };
+}
