@@ -3,15 +3,23 @@ import { defineConfig } from 'vitest/config';
 
 const source = (path) => fileURLToPath(new URL(`lib/${path}`, import.meta.url));
 
-export default defineConfig({
+/** The package tests compile the addon three times, so only `npm run test:package` runs them. */
+const PACKAGE_TESTS = { include: ['test/package/*.test.ts'], testTimeout: 600_000, hookTimeout: 600_000 };
+const OTHER_TESTS = {
+  include: ['test/**/*.test.{ts,mjs}'],
+  exclude: ['test/package/**'],
+  testTimeout: 60_000,
+  hookTimeout: 60_000,
+};
+
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ['test/**/*.test.{ts,mjs}'],
+    ...(mode === 'package' ? PACKAGE_TESTS : OTHER_TESTS),
     // A process for each file: tests count its fds and mappings, and a crash takes down only one file.
     pool: 'forks',
-    setupFiles: ['test/support/setup.mjs'],
+    maxWorkers: '100%',
     execArgv: ['--expose-gc'],
-    testTimeout: 60_000,
-    hookTimeout: 60_000,
+    setupFiles: ['test/support/setup.mjs'],
   },
   // Helpers that child processes use too import 'vkmem'. Here they must get the same classes as the tests do.
   resolve: {
@@ -22,4 +30,4 @@ export default defineConfig({
   },
   // Lowers `using`, which Node 20 lacks.
   oxc: { target: 'node20' },
-});
+}));

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { locate } from '../setup/index.mjs';
 import { binOf, capture, PROGRESS, root, run, ScriptError } from '../support/process.mjs';
@@ -17,19 +17,23 @@ export function nodeHeaders() {
   );
 }
 
-/** Builds the addon into `out`/Release and, where the official headers are at hand, the tests' native parts. */
-export function buildNative({ out = 'build', defines = {}, target } = {}) {
+/** Configures the folder `out`, unless it is already configured like this, and returns its path. */
+export function configureNative({ out = 'build', defines = {} }) {
   const folder = join(root, out);
   const headers = { NODE_HEADERS: nodeHeaders(), VULKAN_HEADERS: locate('vulkan-headers')?.include ?? '' };
-  const settings = Object.entries({ ...headers, ...defines }).map(([k, v]) => `--CD${k}=${v}`);
+  const settings = Object.entries({ ...headers, ...defines }).map(([name, value]) => `--CD${name}=${value}`);
   const stamp = join(folder, 'configured-with');
-  const wanted = [root, existsSync(join(root, 'test/driver/CMakeLists.txt')), ...settings].join('\n');
+  const wanted = [root, ...settings].join('\n');
 
   if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== wanted) {
     rmSync(join(folder, 'CMakeCache.txt'), { force: true });
-    mkdirSync(folder, { recursive: true });
     capture(process.execPath, [binOf('cmake-js'), 'configure', '--out', folder, ...settings]);
     writeFileSync(stamp, wanted);
   }
-  run('cmake', ['--build', folder, ...(target ? ['--target', target] : [])], { stdio: PROGRESS });
+  return folder;
+}
+
+/** Builds the addon into `out`/Release and, where the official headers are at hand, the tests' native parts. */
+export function buildNative({ target, ...options } = {}) {
+  run('cmake', ['--build', configureNative(options), ...(target ? ['--target', target] : [])], { stdio: PROGRESS });
 }

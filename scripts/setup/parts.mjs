@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { succeeds } from '../support/process.mjs';
+import { npm, succeeds } from '../support/process.mjs';
 import { install, missingPackages, unpack } from './apt.mjs';
 import { cached, cachePath } from './cache.mjs';
 
@@ -16,16 +16,32 @@ const command =
     names.some((name) => succeeds(name, ['--version']));
 const isPackaged = (name) => missingPackages([name]).length === 0;
 
-/** A part that is unpacked into the cache. Rename its entry whenever what goes into it changes. */
-function unpacked(entry, { describe, finish, ...source }) {
+/** A part that lives in the cache. Rename its entry whenever what goes into it changes. */
+function inCache(entry, describe, fill) {
   return {
     locate: () => (existsSync(cachePath(entry)) ? describe(cachePath(entry)) : undefined),
-    fetch: () =>
-      cached(entry, (folder) => {
-        unpack(folder, source);
-        finish?.(folder);
-      }),
+    fetch: () => cached(entry, fill),
   };
+}
+
+function unpacked(entry, { describe, finish, ...source }) {
+  return inCache(entry, describe, (folder) => {
+    unpack(folder, source);
+    finish?.(folder);
+  });
+}
+
+function node(major) {
+  if (process.versions.node.startsWith(`${major}.`)) return { locate: () => ({ path: process.execPath }) };
+  const name = `node-linux-${process.arch}`;
+  return inCache(
+    `node-${major}`,
+    (folder) => ({ path: join(folder, 'node_modules', name, 'bin/node') }),
+    (folder) => {
+      console.error(`Unpacking Node ${major} into the cache`);
+      npm(['install', '--ignore-scripts', '--prefix', folder, `${name}@${major}`], { cwd: folder, stdio: 'pipe' });
+    },
+  );
 }
 
 /** Makes the loader use one driver only. Older loaders know the second name alone. */
@@ -97,6 +113,9 @@ export const PARTS = {
   }),
   mingw: installed({ 'g++-mingw-w64-x86-64-posix': command('x86_64-w64-mingw32-g++-posix') }),
   wine: installed({ wine: isPackaged, wine64: isPackaged }),
+  'node-20': node(20),
+  'node-22': node(22),
+  'node-24': node(24),
 
   loader: installed({ libvulkan1: isPackaged }),
   'system-lavapipe': installed({ libvulkan1: isPackaged, 'mesa-vulkan-drivers': isPackaged }),

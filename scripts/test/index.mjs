@@ -21,6 +21,8 @@ await main(async () => {
   buildNative();
   declare({ check: false });
   const driver = provideDriver();
+  const { VKMEM_TEST_NODE: major } = process.env;
+  const node = major ? provide(`node-${major}`).path : process.execPath;
 
   inTemporaryFolder((folder) => {
     // A gate watches every process of the run from outside, so that no test can swallow what it finds.
@@ -30,7 +32,7 @@ await main(async () => {
 
     const env = Object.assign({}, process.env, driver, layer?.env, ...gates.map((gate) => gate.env));
     const vitest = [binOf('vitest'), 'run', ...process.argv.slice(2)];
-    const { status } = spawnSync(process.execPath, vitest, { cwd: root, env, stdio: 'inherit' });
+    const { status } = spawnSync(node, vitest, { cwd: root, env, stdio: 'inherit' });
 
     if (isOn('VKMEM_TEST_LAYER')) listRealDriverTests(folder);
     const findings = gates.flatMap((gate) => gate.findings());

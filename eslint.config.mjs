@@ -1,0 +1,66 @@
+import js from '@eslint/js';
+import { createTypeScriptImportResolver } from 'eslint-import-resolver-typescript';
+import { importX } from 'eslint-plugin-import-x';
+import { defineConfig, globalIgnores } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** What each layer of lib/ may import, besides itself. */
+const LAYERS = {
+  base: [],
+  vk: ['base'],
+  chain: ['base', 'vk'],
+  validate: ['base', 'vk', 'chain'],
+  handles: ['base', 'vk'],
+  device: ['base', 'vk', 'chain', 'validate', 'handles'],
+  allocator: ['base', 'vk', 'chain', 'validate', 'handles', 'device'],
+  channel: ['base', 'vk', 'handles'],
+  cli: ['base', 'vk', 'index.ts', 'validate/index.ts'],
+};
+
+const zones = Object.entries(LAYERS).map(([layer, below]) => ({
+  target: `lib/${layer}`,
+  from: 'lib',
+  except: [layer, ...below],
+  message: `lib/${layer} may import only: ${below.join(', ') || 'itself'}.`,
+}));
+
+const unusedVariables = ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_', ignoreRestSiblings: true }];
+
+export default defineConfig(
+  globalIgnores(['build/', 'dist/']),
+  {
+    extends: [js.configs.recommended],
+    languageOptions: { globals: { ...globals.node, gc: 'readonly' } },
+    linterOptions: { reportUnusedDisableDirectives: 'error' },
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts', '.mjs', '.cjs'],
+      'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
+      'import-x/resolver-next': [createTypeScriptImportResolver()],
+    },
+    rules: {
+      eqeqeq: ['error', 'smart'],
+      'no-unused-vars': unusedVariables,
+      'prefer-const': 'error',
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+      'import-x/no-restricted-paths': ['error', { basePath: import.meta.dirname, zones }],
+    },
+  },
+  // JavaScript runs untranslated on Node 20, which has no `using`.
+  { files: ['**/*.{js,mjs,cjs}'], languageOptions: { ecmaVersion: 2025 } },
+  {
+    files: ['**/*.ts'],
+    extends: [typescript.configs.recommended],
+    rules: { '@typescript-eslint/no-unused-vars': unusedVariables },
+  },
+  {
+    files: ['lib/**/*.ts'],
+    extends: [typescript.configs.recommendedTypeCheckedOnly],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: { 'max-lines': ['error', 400] },
+  },
+  { files: ['lib/**/generated/**'], rules: { 'max-lines': 'off' } },
+  // Placement keeps its records in typed arrays, whose elements the enums only name.
+  { files: ['lib/allocator/placement/**'], rules: { '@typescript-eslint/no-unsafe-enum-comparison': 'off' } },
+);
