@@ -9,12 +9,12 @@ const PACKAGE = 'build/sanitize';
 export function sanitizerEnvironment(folder) {
   // libstdc++ has to be there from the start as well, or the sanitizer cannot intercept a C++ throw.
   const runtimes = ['libasan.so', 'libstdc++.so'].map((name) => capture('c++', [`-print-file-name=${name}`]));
-  const log = `log_path=${join(folder, 'sanitizer')}`;
   return {
     LD_PRELOAD: runtimes.join(':'),
     // Errors abort. Leaks only log, because compilers and Python inherit this environment and leak by design.
-    ASAN_OPTIONS: `${log}:abort_on_error=1:exitcode=0:allocator_may_return_null=1`,
-    UBSAN_OPTIONS: `${log}:abort_on_error=1:print_stacktrace=1`,
+    ASAN_OPTIONS: `log_path=${folder}/sanitizer:abort_on_error=1:handle_abort=1:exitcode=0:allocator_may_return_null=1`,
+    // GCC's UBSan reports to standard error only, which a test may swallow. Its abort is what gets logged.
+    UBSAN_OPTIONS: 'abort_on_error=1:print_stacktrace=1',
   };
 }
 
@@ -24,8 +24,9 @@ export function sanitizerFindings(folder) {
     .filter((name) => name.startsWith('sanitizer.'))
     .map((name) => readFileSync(join(folder, name), 'utf8'))
     .flatMap((log) => {
-      if (/ERROR: AddressSanitizer|runtime error:/.test(log)) return [log];
-      return log.split('\n\n').filter((entry) => /^Direct leak/.test(entry) && /^ +#1 .* vkmem::/m.test(entry));
+      // Any other abort is the business of the test that saw it.
+      if (/ERROR: AddressSanitizer(?!: ABRT)|__ubsan_handle/.test(log)) return [log];
+      return log.split('\n\n').filter((entry) => /^Direct leak[^]* vkmem::/.test(entry));
     });
 }
 
