@@ -111,7 +111,10 @@ export const PARTS = {
     'libegl-mesa0': isPackaged,
     'libgl1-mesa-dri': isPackaged,
   }),
-  mingw: installed({ 'g++-mingw-w64-x86-64-posix': command('x86_64-w64-mingw32-g++-posix') }),
+  mingw: installed({
+    'g++-mingw-w64-x86-64-posix': command('x86_64-w64-mingw32-g++-posix'),
+    'ninja-build': command('ninja'),
+  }),
   wine: installed({ wine: isPackaged, wine64: isPackaged }),
   'node-20': node(20),
   'node-22': node(22),

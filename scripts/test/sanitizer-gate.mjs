@@ -9,12 +9,13 @@ const PACKAGE = 'build/sanitize';
 export function sanitizerEnvironment(folder) {
   // libstdc++ has to be there from the start as well, or the sanitizer cannot intercept a C++ throw.
   const runtimes = ['libasan.so', 'libstdc++.so'].map((name) => capture('c++', [`-print-file-name=${name}`]));
+  const common = `log_path=${join(folder, 'sanitizer')}:abort_on_error=1`;
   return {
     LD_PRELOAD: runtimes.join(':'),
     // Errors abort. Leaks only log, because compilers and Python inherit this environment and leak by design.
-    ASAN_OPTIONS: `log_path=${folder}/sanitizer:abort_on_error=1:handle_abort=1:exitcode=0:allocator_may_return_null=1`,
+    ASAN_OPTIONS: `${common}:handle_abort=1:exitcode=0:allocator_may_return_null=1`,
     // GCC's UBSan reports to standard error only, which a test may swallow. Its abort is what gets logged.
-    UBSAN_OPTIONS: 'abort_on_error=1:print_stacktrace=1',
+    UBSAN_OPTIONS: `${common}:print_stacktrace=1`,
   };
 }
 
