@@ -37,6 +37,8 @@ function parseLink(value: unknown, index: number): Link {
   const path = elementPath(index);
   const given = object(value, path);
   const { sType } = given;
+  if ('pNext' in given)
+    throw new TypeError(`Unknown member 'pNext' in ${path}; a chain is one flat array of structures`);
   const structure = byName.get(sType);
   if (structure !== undefined) return structure.read(options(given, path, structure.keys), placeOf(structure, index));
 
