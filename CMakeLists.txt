@@ -14,12 +14,12 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
-if(MSVC)
-  add_compile_options(/W4 /WX /permissive- /utf-8)
-else()
-  # `VkFoo info{VK_STRUCTURE_TYPE_FOO}` is how Vulkan code zeroes the remaining members.
-  add_compile_options(-Wall -Wextra -Wpedantic -Werror -Wno-missing-field-initializers)
+# Warnings are errors with the compiler of CI. A newer one's new warnings must not stop a user's `npm start`.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
+  set(fatal_warnings -Werror)
 endif()
+# `VkFoo info{VK_STRUCTURE_TYPE_FOO}` is how Vulkan code zeroes the remaining members.
+add_compile_options(-Wall -Wextra -Wpedantic ${fatal_warnings} -Wno-missing-field-initializers)
 if(VKMEM_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g1 -O1)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
@@ -33,27 +33,25 @@ else()
 endif()
 file(GLOB sources CONFIGURE_DEPENDS native/*.cc native/vulkan/*.cc native/${platform}/*.cc)
 
-if(sources)
-  add_library(vkmem MODULE ${sources})
-  set_target_properties(vkmem PROPERTIES PREFIX "" SUFFIX ".node"
-    LIBRARY_OUTPUT_DIRECTORY "${CMAKE_BINARY_DIR}/$<CONFIG>")
-  target_include_directories(vkmem PRIVATE native)
-  target_include_directories(vkmem SYSTEM PRIVATE ${NODE_HEADERS} ${CMAKE_JS_INC})
-  target_compile_definitions(vkmem PRIVATE NAPI_VERSION=9 NODE_ADDON_API_CPP_EXCEPTIONS_ALL NAPI_CPP_EXCEPTIONS
-    NODE_ADDON_API_DISABLE_DEPRECATED NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
-  target_precompile_headers(vkmem PRIVATE <napi.h>)
-  # On Windows, CMAKE_JS_LIB is the import library of node.exe.
-  target_link_libraries(vkmem PRIVATE ${CMAKE_JS_LIB} ${CMAKE_DL_LIBS})
-  if(WIN32)
-    target_compile_definitions(vkmem PRIVATE NOMINMAX WIN32_LEAN_AND_MEAN)
-    target_link_libraries(vkmem PRIVATE advapi32)
-  endif()
-  if(MINGW)
-    target_link_options(vkmem PRIVATE -static -s)
-  endif()
+add_library(vkmem MODULE ${sources})
+set_target_properties(vkmem PROPERTIES PREFIX "" SUFFIX ".node"
+  LIBRARY_OUTPUT_DIRECTORY "${CMAKE_BINARY_DIR}/$<CONFIG>")
+target_include_directories(vkmem PRIVATE native)
+target_include_directories(vkmem SYSTEM PRIVATE ${NODE_HEADERS} ${CMAKE_JS_INC})
+target_compile_definitions(vkmem PRIVATE NAPI_VERSION=9 NODE_ADDON_API_CPP_EXCEPTIONS_ALL NAPI_CPP_EXCEPTIONS
+  NODE_ADDON_API_DISABLE_DEPRECATED NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
+target_precompile_headers(vkmem PRIVATE <napi.h>)
+# On Windows, CMAKE_JS_LIB is the import library of node.exe.
+target_link_libraries(vkmem PRIVATE ${CMAKE_JS_LIB} ${CMAKE_DL_LIBS})
+if(WIN32)
+  target_compile_definitions(vkmem PRIVATE NOMINMAX WIN32_LEAN_AND_MEAN)
+  target_link_libraries(vkmem PRIVATE advapi32)
+endif()
+if(MINGW)
+  target_link_options(vkmem PRIVATE -static -s)
 endif()
 
-if(VULKAN_HEADERS AND EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/test/driver/CMakeLists.txt")
+if(VULKAN_HEADERS)
   add_subdirectory(test/driver test-driver)
 endif()
 if(VULKAN_HEADERS AND NOT WIN32 AND NOT VKMEM_SANITIZE)

@@ -1,17 +1,24 @@
 import { availableParallelism } from 'node:os';
-import { configureNative } from '../build/native.mjs';
+import { configureNative, nodeHeaders } from '../build/native.mjs';
 import { provide } from '../setup/index.mjs';
 import { capture, run } from '../support/process.mjs';
 
+const filesLike = (...patterns) =>
+  capture('git', ['ls-files', '--cached', '--others', '--exclude-standard', ...patterns]).split('\n');
+
 export function clangFormat({ fix }) {
   provide('clang');
-  const listing = ['ls-files', '--cached', '--others', '--exclude-standard', '*.h', '*.c', '*.cc', ':!*/generated/*'];
-  run('clang-format-19', [...(fix ? ['-i'] : ['--dry-run', '--Werror']), ...capture('git', listing).split('\n')]);
+  const files = filesLike('*.h', '*.c', '*.cc', ':!*/generated/*');
+  run('clang-format-19', [...(fix ? ['-i'] : ['--dry-run', '--Werror']), ...files]);
 }
 
 export function clangTidy() {
-  for (const name of ['clang', 'compiler', 'vulkan-headers']) provide(name);
+  for (const name of ['clang', 'compiler', 'mingw', 'vulkan-headers']) provide(name);
   // Clang cannot read the header that GCC precompiles for the ordinary build.
   const folder = configureNative({ out: 'build/tidy', defines: { CMAKE_DISABLE_PRECOMPILE_HEADERS: 'ON' } });
   capture('run-clang-tidy-19', ['-quiet', '-p', folder, '-j', `${availableParallelism()}`]);
+
+  const windows = ['--target=x86_64-w64-mingw32', '-std=c++20', '-DNOMINMAX', '-DWIN32_LEAN_AND_MEAN'];
+  const node = ['-isystem', nodeHeaders(), '-isystem', 'node_modules/node-addon-api', '-DNAPI_VERSION=9'];
+  capture('clang-tidy-19', ['--quiet', ...filesLike('native/win32/*.cc'), '--', '-Inative', ...windows, ...node]);
 }
