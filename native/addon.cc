@@ -3,6 +3,7 @@
 #include "channel_module.h"
 #include "handle_table.h"
 #include "handles_module.h"
+#include "vulkan/module.h"
 
 namespace vkmem {
 
@@ -12,6 +13,7 @@ class Addon : public Napi::Addon<Addon> {
   Addon(Napi::Env env, Napi::Object exports) {
     exports["handles"] = InitHandles(env, handles_);
     exports["channel"] = InitChannel(env, handles_);
+    exports["vulkan"] = InitVulkan(env, handles_);
   }
 
  private:

@@ -1,0 +1,50 @@
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <mutex>
+
+#include "vulkan/platform.h"
+#include "vulkan/structures.h"
+
+namespace vkmem {
+namespace {
+
+// After a failed import the specification leaves the fd with us, but lavapipe and SwiftShader close it. So it is closed
+// only if its number still names the payload. That test would be fooled by another thread opening the same payload
+// under the freed number. New fds take the lowest free number, so ours keeps clear of that, and imports take turns.
+constexpr int kClearance = 64;
+
+std::mutex& Turn() {
+  static auto* mutex = new std::mutex;
+  return *mutex;
+}
+
+bool SameFile(int a, int b) {
+  struct stat first{};
+  struct stat second{};
+  return fstat(a, &first) == 0 && fstat(b, &second) == 0 && first.st_dev == second.st_dev &&
+         first.st_ino == second.st_ino;
+}
+
+}  // namespace
+
+VkResult AllocateOnDuplicate(PFN_vkAllocateMemory allocate, VkDevice device, VkMemoryAllocateInfo& info,
+                             VkDeviceMemory* memory) {
+  auto* import = FindInChain<VkImportMemoryFdInfoKHR>(info.pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR);
+  if (import == nullptr || import->handleType == 0) return allocate(device, &info, nullptr, memory);
+
+  const std::lock_guard lock(Turn());
+  const int original = import->fd;
+  int duplicate = fcntl(original, F_DUPFD_CLOEXEC, static_cast<long>(original) + kClearance);
+  if (duplicate < 0) duplicate = fcntl(original, F_DUPFD_CLOEXEC, 0);
+  if (duplicate < 0) throw Failure(Failure::Source::kSystem, "duplicate the fd to import", -errno);
+
+  import->fd = duplicate;
+  const VkResult result = allocate(device, &info, nullptr, memory);
+  if (result != VK_SUCCESS && SameFile(original, duplicate)) close(duplicate);
+  return result;
+}
+
+}  // namespace vkmem

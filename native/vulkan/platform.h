@@ -1,0 +1,18 @@
+// What the Vulkan layer needs of the operating system. posix/ and win32/ each implement it.
+#pragma once
+
+#include <string>
+
+#include "generated/vulkan.h"
+
+namespace vkmem {
+
+// The library stays loaded for good: drivers leave thread-local destructors and exit handlers behind.
+void* OpenLibrary(const std::string& path);
+PFN_vkVoidFunction FindSymbol(void* library, const char* name);
+
+// Calls vkAllocateMemory. An import gives the driver a duplicate, so the handle in `info` stays the caller's.
+VkResult AllocateOnDuplicate(PFN_vkAllocateMemory allocate, VkDevice device, VkMemoryAllocateInfo& info,
+                             VkDeviceMemory* memory);
+
+}  // namespace vkmem

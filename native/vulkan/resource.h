@@ -1,0 +1,36 @@
+#pragma once
+
+#include "vulkan/memory.h"
+
+namespace vkmem {
+
+// A VkBuffer or a VkImage.
+class Resource {
+ public:
+  struct Requirements {
+    VkMemoryRequirements memory;
+    bool prefers_dedicated;
+    bool requires_dedicated;
+  };
+
+  Resource(Device& device, VkBufferCreateInfo info, VkExternalMemoryHandleTypeFlags handle_types);
+  Resource(Device& device, VkImageCreateInfo info, VkExternalMemoryHandleTypeFlags handle_types);
+  Resource(const Resource&) = delete;
+  Resource& operator=(const Resource&) = delete;
+  ~Resource();
+
+  [[nodiscard]] Device& device() const { return device_; }
+  // One of these two is null.
+  [[nodiscard]] VkBuffer buffer() const { return buffer_; }
+  [[nodiscard]] VkImage image() const { return image_; }
+
+  [[nodiscard]] Requirements GetRequirements() const;
+  void Bind(const Memory& memory, uint64_t offset);
+
+ private:
+  Device& device_;
+  VkBuffer buffer_ = nullptr;
+  VkImage image_ = nullptr;
+};
+
+}  // namespace vkmem

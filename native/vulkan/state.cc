@@ -1,0 +1,47 @@
+#include "vulkan/state.h"
+
+namespace vkmem {
+
+State::State(Napi::ArrayBuffer chain, Napi::Float64Array results, Napi::Function make_error, HandleTable& handles)
+    : env(chain.Env()),
+      handles(handles),
+      allocate_info(static_cast<VkMemoryAllocateInfo*>(chain.Data())),
+      results(results.Data()),
+      chain_(Napi::Persistent(chain)),
+      results_(Napi::Persistent(results)),
+      make_error_(Napi::Persistent(make_error)) {}
+
+State& State::Create(Napi::ArrayBuffer chain, Napi::Float64Array results, Napi::Function make_error,
+                     HandleTable& handles) {
+  auto* state = new State(chain, results, make_error, handles);
+  napi_add_env_cleanup_hook(state->env, End, state);
+  return *state;
+}
+
+void State::EndBeforeEarlierHooks() {
+  napi_remove_env_cleanup_hook(env, End, this);
+  napi_add_env_cleanup_hook(env, End, this);
+}
+
+void State::End(void* state) {
+  const std::unique_ptr<State> self(static_cast<State*>(state));
+  for (const auto& device : self->All<Device>().TakeIf([](auto&) { return true; })) self->CloseChildren(*device);
+}
+
+void State::CloseDevice(uint32_t id) { CloseChildren(*All<Device>().Take(id)); }
+
+void State::CloseChildren(Device& device) {
+  const auto is_child = [&](const auto& child) { return &child.device() == &device; };
+  for (const auto& lane : All<Lane>().TakeIf(is_child)) lane->Close();
+  for (const auto& view : All<View>().TakeIf(is_child)) view->Close();
+  All<Resource>().TakeIf(is_child);
+  All<Memory>().TakeIf(is_child);
+  device.LetGo();
+}
+
+Napi::Error State::ToError(const Failure& failure) const {
+  return {env, make_error_.Call({Napi::Number::New(env, static_cast<int>(failure.source)),
+                                 Napi::String::New(env, failure.call), Napi::Number::New(env, failure.code)})};
+}
+
+}  // namespace vkmem

@@ -1,0 +1,24 @@
+#include "os_handle.h"
+#include "vulkan/platform.h"
+#include "vulkan/structures.h"
+
+namespace vkmem {
+
+VkResult AllocateOnDuplicate(PFN_vkAllocateMemory allocate, VkDevice device, VkMemoryAllocateInfo& info,
+                             VkDeviceMemory* memory) {
+  constexpr uint32_t kNtTypes =
+      VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_WIN32_BIT | VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_TEXTURE_BIT |
+      VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D12_HEAP_BIT | VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D12_RESOURCE_BIT;
+  auto* import =
+      FindInChain<VkImportMemoryWin32HandleInfoKHR>(info.pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_WIN32_HANDLE_INFO_KHR);
+  // Vulkan never takes over a Win32 handle, so the duplicate is closed whatever the result.
+  OsHandle duplicate;
+  if (import != nullptr && import->handle != nullptr && (static_cast<uint32_t>(import->handleType) & kNtTypes) != 0) {
+    duplicate.Reset(os::Duplicate(FromNative(import->handle)));
+    if (!duplicate) throw Failure(Failure::Source::kSystem, "duplicate the handle to import", duplicate.value());
+    import->handle = duplicate.native();
+  }
+  return allocate(device, &info, nullptr, memory);
+}
+
+}  // namespace vkmem

@@ -1,0 +1,26 @@
+#include <windows.h>
+
+#include "vulkan/failure.h"
+#include "vulkan/platform.h"
+
+namespace vkmem {
+
+void* OpenLibrary(const std::string& path) {
+  std::wstring wide(path.size() + 1, L'\0');
+  MultiByteToWideChar(CP_UTF8, 0, path.c_str(), -1, wide.data(), static_cast<int>(wide.size()));
+  // The working directory and PATH are left out of the search: whoever can write there is not trusted with code.
+  const bool has_folder = path.find('\\') != std::string::npos;
+  const DWORD search = LOAD_LIBRARY_SEARCH_DEFAULT_DIRS | (has_folder ? LOAD_LIBRARY_SEARCH_DLL_LOAD_DIR : 0);
+  HMODULE library = LoadLibraryExW(wide.c_str(), nullptr, search);
+  if (library == nullptr) {
+    const DWORD error = GetLastError();
+    throw Failure(Failure::Source::kLoader, path + ": LoadLibrary failed with error " + std::to_string(error), 0);
+  }
+  return library;
+}
+
+PFN_vkVoidFunction FindSymbol(void* library, const char* name) {
+  return reinterpret_cast<PFN_vkVoidFunction>(GetProcAddress(static_cast<HMODULE>(library), name));
+}
+
+}  // namespace vkmem
