@@ -1,4 +1,22 @@
 export { ValidationError, VkmemError, VulkanError, type ErrorCode, type Violation } from './base/errors.js';
+export type * from './chain/index.js';
+export type { Unchecked, ValidationResult } from './validate/check.js';
+export type { AllocateFacts, PayloadFacts, ResourceFacts } from './validate/facts.js';
+export type {
+  BufferCreateFlag,
+  BufferUsage,
+  DeviceType,
+  Format,
+  HandleType,
+  ImageCreateFlag,
+  ImageLayout,
+  ImageTiling,
+  ImageType,
+  ImageUsage,
+  MemoryAllocateFlag,
+  MemoryHeapFlag,
+  MemoryPropertyFlag,
+} from './vk/generated/enums.js';
 export type { Mask } from './vk/names.js';
 export type { DeviceFeatures, DeviceLimits, DeviceProfile, ExternalSupport } from './vk/profile.js';
 export * from './handles/index.js';

@@ -1,1 +1,15 @@
-export {};
+export { adoptDevice, type AdoptDeviceOptions } from './adopt.js';
+export type { BufferOptions } from './buffer-info.js';
+export { DeviceBuffer } from './buffer.js';
+export type { Bytes } from './bytes.js';
+export type { DeviceHandles } from './context.js';
+export { Device } from './device.js';
+export type { ImageOptions } from './image-info.js';
+export { DeviceImage, type SubresourceLayout } from './image.js';
+export type { DriverMessage, InstanceOptions } from './instance.js';
+export type { MemoryTypeQuery } from './memory-types.js';
+export { DeviceMemory } from './memory.js';
+export { listDevices, openDevice, type DeviceOptions, type OpenDeviceOptions } from './open.js';
+export type { ReadOptions, SubresourceOptions, WriteOptions } from './range.js';
+export type { DeviceResource, MemoryRange, MemoryRequirements } from './resource.js';
+export type { DeviceUsage, HeapUsage } from './usage.js';

@@ -16,7 +16,7 @@ export interface Payload {
 const facts = new BigInt64Array(3);
 
 /** Looks at a handle before a driver does, which may block reading a pipe, or crash past the end of a short file. */
-export function inspectPayload(handle: ExternalHandle): Payload {
+export function inspectPayload(handle: Pick<ExternalHandle, 'type' | 'value'>): Payload {
   const { type, value } = handle;
   if (isKmt(type)) return { size: undefined, identity: `kmt:${value}` };
   const result = nativeHandles().inspect(value, facts);

@@ -1,0 +1,130 @@
+import { integer } from '../base/arguments.js';
+import { disposedError } from '../base/errors.js';
+import type { ExportedMemory } from '../handles/exported-memory.js';
+import type { ExternalHandle } from '../handles/external-handle.js';
+import type { HandleType } from '../vk/generated/enums.js';
+import type { Block } from './block.js';
+import { Views } from './views.js';
+
+/** What a `DeviceMemory` lets go of when it is disposed. */
+export interface Share {
+  release(): void;
+}
+
+/**
+ * A `VkDeviceMemory`. One from `allocateMemory` or `importMemory` belongs to the caller. The `memory` of a resource that
+ * an allocator or an import placed is on loan: disposing it does nothing, and it ends when its owner frees it.
+ */
+export class DeviceMemory implements Disposable {
+  readonly #block: Block;
+  /** Undefined if on loan. */
+  readonly #share: Share | undefined;
+  #views: Views | undefined;
+  #disposed = false;
+
+  /** @internal */
+  constructor(block: Block, share: Share | undefined) {
+    this.#block = block;
+    this.#share = share;
+  }
+
+  /** @internal The block behind `value`, for a use that the block's owner does not see. */
+  static blockOf(value: unknown): Block | undefined {
+    if (typeof value !== 'object' || value === null || !(#block in value)) return undefined;
+    return value.#live();
+  }
+
+  /** In bytes. */
+  get size(): number {
+    return this.#block.size;
+  }
+
+  /** An index into the profile's `memoryTypes`. */
+  get memoryTypeIndex(): number {
+    return this.#block.memoryTypeIndex;
+  }
+
+  /** The physical devices that hold an instance of it, whether or not the allocation named them. */
+  get deviceMask(): number {
+    return this.#block.deviceMask;
+  }
+
+  /** Whether an import made it. */
+  get imported(): boolean {
+    return this.#block.imported;
+  }
+
+  /** The raw handle, for other native code. It stays vkmem's to free. */
+  get handles(): { readonly memory: bigint } {
+    const block = this.#live();
+    return { memory: block.context.native.memoryHandle(block.id) };
+  }
+
+  /** True once it, or its owner, has been disposed. */
+  get disposed(): boolean {
+    return this.#disposed || this.#block.freed;
+  }
+
+  /**
+   * A window on the memory, with no copy. Several may be open at once. By default it starts at 0 and reaches to the end.
+   * Memory that is not 'host-coherent' also needs {@link flush} and {@link invalidate}.
+   */
+  map(offset: number | bigint = 0, size?: number | bigint): ArrayBuffer {
+    const start = integer(offset, 'offset');
+    const length = optionalSize(size);
+    const block = this.#live();
+    block.checkMap(start, length);
+    return (this.#views ??= new Views(block)).open(start, length ?? block.size - start);
+  }
+
+  /** Detaches every window that {@link map} gave. */
+  unmap(): void {
+    if (!this.disposed) this.#views?.close();
+  }
+
+  /** Makes the host's writes to a range visible to the device. It is rounded out to `nonCoherentAtomSize`. Default: all. */
+  flush(offset: number | bigint = 0, size?: number | bigint): void {
+    this.#live().synchronise('flush', integer(offset, 'offset'), optionalSize(size));
+  }
+
+  /** Makes the device's writes to a range visible to the host. It is rounded like that of {@link flush}. Default: all. */
+  invalidate(offset: number | bigint = 0, size?: number | bigint): void {
+    this.#live().synchronise('invalidate', integer(offset, 'offset'), optionalSize(size));
+  }
+
+  /** A handle that belongs to the caller. Default: the platform's opaque type, or else the first that it was allocated for. */
+  exportHandle(type?: HandleType): ExternalHandle {
+    const block = this.#live();
+    return block.exportHandle(block.exportType(type));
+  }
+
+  /** The same handle, with a descriptor of the whole memory. */
+  export(type?: HandleType): ExportedMemory {
+    const block = this.#live();
+    return block.export(block.exportType(type), 0, block.size, block.resource?.describeForExport() ?? null);
+  }
+
+  /** Frees the memory and detaches its windows. Resources bound to it can then only be disposed. */
+  dispose(): void {
+    if (this.#share === undefined || this.disposed) return;
+    this.#disposed = true;
+    this.#views?.close();
+    this.#share.release();
+  }
+
+  /** The same as `dispose()`. */
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  /** Whoever uses a block directly may rely on where things are in it, so nothing in it moves from then on. */
+  #live(): Block {
+    if (this.disposed) throw disposedError('DeviceMemory');
+    this.#block.pinned = true;
+    return this.#block;
+  }
+}
+
+function optionalSize(size: unknown): number | undefined {
+  return size === undefined ? undefined : integer(size, 'size');
+}

@@ -1,0 +1,63 @@
+// Refuses resources that the device cannot make, in words that say what it can.
+import { outOfRange } from '../base/arguments.js';
+import { VkmemError } from '../base/errors.js';
+import { externalFeatures, handleTypes } from '../vk/generated/enums.js';
+import type { Names } from '../vk/names.js';
+import type { Context } from './context.js';
+import type { ResourceInfo } from './resource.js';
+
+const { exportable, importable } = externalFeatures.values;
+
+export function usableBits<Name extends string>(names: Names<Name>, usable: Partial<Record<Name, boolean>>): number {
+  return names.parseMask(
+    names.all.filter((name) => usable[name]),
+    'flags',
+  );
+}
+
+/** `bits` need a feature or an extension that vkmem did not enable. The owner of an adopted device may have. */
+export function refuseBits<Name extends string>(
+  context: Context,
+  names: Names<Name>,
+  member: string,
+  bits: number,
+): void {
+  if (names.unknownBits(bits) !== 0) throw outOfRange('only known bits', member, names.show(bits));
+  if (bits === 0 || context.adopted) return;
+  throw new VkmemError(
+    'ERR_UNSUPPORTED',
+    `${member} has ${names.show(bits)}, whose feature or extension is not enabled; ask for it in openDevice({ features }), ` +
+      'or use adoptDevice() on a device that has it',
+  );
+}
+
+/** The handle types that have any of `features` for such a resource. */
+export function handleTypesWith(context: Context, info: ResourceInfo, features: number): number {
+  let types = 0;
+  for (const type of Object.values(handleTypes.values)) {
+    if ((context.externalProperties(info, type).features & features) !== 0) types |= type;
+  }
+  return types;
+}
+
+export function checkHandleTypes(context: Context, info: ResourceInfo): void {
+  const asked = info.handleTypes;
+  for (let rest = asked; rest !== 0; rest &= rest - 1) {
+    const type = (rest & -rest) >>> 0;
+    const { features, compatible } = context.externalProperties(info, type);
+    if ((features & (exportable | importable)) === 0) {
+      const can = (feature: number) => handleTypes.show(handleTypesWith(context, info, feature));
+      throw new VkmemError(
+        'ERR_NOT_EXPORTABLE',
+        `${context.profile.name} cannot share this ${info.kind} as ${handleTypes.show(type)}; ` +
+          `it can export ${can(exportable)} and import ${can(importable)}`,
+      );
+    }
+    if ((asked & ~(compatible | type)) !== 0) {
+      throw new VkmemError(
+        'ERR_NOT_EXPORTABLE',
+        `One ${info.kind} cannot have all of ${handleTypes.show(asked)}: ${handleTypes.show(type)} goes only with ${handleTypes.show(compatible)}`,
+      );
+    }
+  }
+}
