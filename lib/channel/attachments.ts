@@ -4,7 +4,7 @@ import { ExternalHandle } from '../handles/external-handle.js';
 import { isKmt, PLATFORM_HANDLE_TYPES } from '../handles/handle-types.js';
 import { nativeHandles, systemError, WINDOWS } from '../handles/native.js';
 import { protocolError, type Frame } from './decoder.js';
-import type { Endpoint } from './native.js';
+import { nativeChannel, type Endpoint } from './native.js';
 import { checkLimit, MAX_ATTACHMENTS } from './wire.js';
 
 /**
@@ -75,7 +75,7 @@ export function closeAll(fds: readonly number[]): void {
 }
 
 function fetch(endpoint: Endpoint, peersValue: number): number {
-  const value = endpoint.fetch(peersValue);
+  const value = nativeChannel().fetch(endpoint, peersValue);
   if (value >= 0) return value;
   throw systemError(value, `copy handle ${peersValue} out of the peer's process`, {
     ERR_INVALID_HANDLE: 'the peer must keep it open until it has the receipt',

@@ -3,7 +3,7 @@ import type { ExportedMemory } from '../handles/exported-memory.js';
 import { systemError, WINDOWS } from '../handles/native.js';
 import { closeAll, copyAttachments, disposeAll, receiveAttachments, type Attachment } from './attachments.js';
 import { Decoder, type Frame } from './decoder.js';
-import { Mailbox } from './mailbox.js';
+import { iterate, Mailbox } from './mailbox.js';
 import { nativeChannel, READ_SIZE, WOULD_BLOCK, type Endpoint } from './native.js';
 import { readSignal, type WaitOptions } from './options.js';
 import { Outbox } from './outbox.js';
@@ -56,13 +56,13 @@ export class Channel implements AsyncIterable<Received>, Disposable {
     this.#inbox = new Mailbox(watch);
     const outbox = (this.#outbox = new Outbox(endpoint, watch));
     this.#decoder = new Decoder({ frame: this.#deliver.bind(this), receipt: outbox.takeReceipt.bind(outbox) }, WINDOWS);
-    this.peer = Object.freeze(endpoint.peer());
+    this.peer = Object.freeze(nativeChannel().peer(endpoint));
     watch();
   }
 
   /** @internal `open` connects the endpoint. If it gives a negative status, so does this. */
   static open(open: (endpoint: Endpoint, onReady: () => void) => number): Channel | number {
-    const endpoint = new (nativeChannel().Endpoint)();
+    const endpoint = nativeChannel().create();
     const status = open(endpoint, () => {
       channel.#onReady();
     });
@@ -90,6 +90,7 @@ export class Channel implements AsyncIterable<Received>, Disposable {
     if (signal?.aborted) disposeAll(copies);
     signal?.throwIfAborted();
     const sent = this.#outbox.send(json, copies, signal);
+    if (!sent) return;
     this.#watch();
     await sent;
   }
@@ -98,33 +99,41 @@ export class Channel implements AsyncIterable<Received>, Disposable {
    * The next message, or null once the peer has closed the channel, or if it is disposed during the wait. An aborted
    * wait loses no message, nor does `ERR_TOO_MANY_HANDLES` on Linux; any other error has ended the channel.
    */
-  async receive(options?: WaitOptions): Promise<Received | null> {
-    const signal = readSignal(options);
-    if (this.#disposed) throw disposedError('Channel');
-    const received = this.#inbox.take(signal);
-    this.#watch();
-    return await received;
+  receive(options?: WaitOptions): Promise<Received | null> {
+    // Not async, here or in the iterator: each further promise shows in the round trip of a small message.
+    try {
+      const signal = readSignal(options);
+      if (this.#disposed) throw disposedError('Channel');
+      return this.#next(signal);
+    } catch (error) {
+      // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- a signal's reason may be anything
+      return Promise.reject(error);
+    }
   }
 
   /** Receives until the end. Leaving the loop early leaves the channel open. */
-  async *[Symbol.asyncIterator](): AsyncIterator<Received> {
-    do {
-      const received = await this.receive();
-      if (received === null) return;
-      yield received;
-    } while (!this.#disposed);
+  [Symbol.asyncIterator](): AsyncIterator<Received> {
+    if (this.#disposed) throw disposedError('Channel');
+    return iterate(() => this.#next(undefined));
   }
 
   /** Closes the channel and the attachments that were not received. Sends that are still waiting reject. */
   dispose(): void {
     this.#disposed = true;
     this.#end(null);
+    this.#inbox.end(null);
     for (const { attachments } of this.#inbox.drain()) disposeAll(attachments);
   }
 
   /** The same as `dispose()`. */
   [Symbol.dispose](): void {
     this.dispose();
+  }
+
+  #next(signal: AbortSignal | undefined): Promise<Received | null> {
+    const received = this.#inbox.take(signal);
+    this.#watch();
+    return received;
   }
 
   get #wantsInput(): boolean {
@@ -135,7 +144,12 @@ export class Channel implements AsyncIterable<Received>, Disposable {
   /** Stays watching for input between two calls of `receive`, because each change costs system calls. */
   #watch(): void {
     this.#reading ||= this.#wantsInput;
-    this.#endpoint.watch(this.#reading, this.#outbox.blocked, this.#inbox.awaited || this.#outbox.awaited);
+    nativeChannel().watch(
+      this.#endpoint,
+      this.#reading,
+      this.#outbox.blocked,
+      this.#inbox.awaited || this.#outbox.awaited,
+    );
   }
 
   /** One read for each turn of the event loop, so that a peer that floods its channel cannot starve the others. */
@@ -149,7 +163,7 @@ export class Channel implements AsyncIterable<Received>, Disposable {
 
   #read(): void {
     const fds: number[] = [];
-    const count = this.#endpoint.read((readBuffer ??= Buffer.allocUnsafeSlow(READ_SIZE)), fds);
+    const count = nativeChannel().read(this.#endpoint, (readBuffer ??= Buffer.allocUnsafeSlow(READ_SIZE)), fds);
     if (count > 0) {
       try {
         this.#decoder.push(readBuffer, count, fds);
@@ -176,7 +190,7 @@ export class Channel implements AsyncIterable<Received>, Disposable {
   #end(error: Error | null): void {
     if (this.#ended) return;
     this.#ended = true;
-    this.#endpoint.close();
+    nativeChannel().close(this.#endpoint);
     closeAll(this.#decoder.abandon());
     const reason = this.#disposed
       ? 'the channel was disposed first'

@@ -1,7 +1,7 @@
 import { systemError } from '../handles/native.js';
 import { pathOf } from './address.js';
 import { Channel } from './channel.js';
-import { WOULD_BLOCK } from './native.js';
+import { nativeChannel, WOULD_BLOCK } from './native.js';
 import { readChannelOptions, type ChannelOptions } from './options.js';
 import { Wait } from './wait.js';
 
@@ -17,7 +17,9 @@ export async function connect(name: string, options?: ChannelOptions): Promise<C
   // Neither system announces room in a full backlog, short of blocking a thread that no signal could free.
   for (let ms = 1; ; ms = Math.min(2 * ms, LONGEST_PAUSE_MS)) {
     signal?.throwIfAborted();
-    const result = Channel.open((endpoint, onReady) => endpoint.connect(path, allowOtherUsers, onReady));
+    const result = Channel.open((endpoint, onReady) =>
+      nativeChannel().connect(endpoint, path, allowOtherUsers, onReady),
+    );
     if (typeof result !== 'number') return result;
     if (result !== WOULD_BLOCK) {
       throw systemError(result, `connect to ${path}`, {

@@ -70,3 +70,12 @@ export class Mailbox<Item> {
     for (const { item } of this.#items.drain()) yield item;
   }
 }
+
+/** An iterator over what `take` gives, up to the first null. */
+export function iterate<Item>(take: () => Promise<Item | null>): AsyncIterator<Item> {
+  return { next: () => take().then(toResult) };
+}
+
+function toResult<Item>(item: Item | null): IteratorResult<Item> {
+  return item === null ? { done: true, value: undefined } : { done: false, value: item };
+}

@@ -2,14 +2,14 @@ import type { ExportedMemory } from '../handles/exported-memory.js';
 import { systemError, WINDOWS } from '../handles/native.js';
 import { disposeAll } from './attachments.js';
 import { protocolError } from './decoder.js';
-import { WOULD_BLOCK, type Endpoint } from './native.js';
+import { nativeChannel, WOULD_BLOCK, type Endpoint } from './native.js';
 import { Queue } from './queue.js';
 import { Wait } from './wait.js';
-import { encodeFrame, encodeReceipt } from './wire.js';
+import { encodeFrame, encodeReceipt, encodeSmallFrame, smallFrame } from './wire.js';
 
 interface Outgoing {
   /** What is left to write. */
-  bytes: Uint8Array;
+  bytes: Buffer;
   /** Once true, the frame has to be finished, or the stream would be corrupt. */
   begun: boolean;
   readonly attachments: readonly ExportedMemory[];
@@ -50,23 +50,26 @@ export class Outbox {
     return this.#unconfirmed.size > 0;
   }
 
-  /** Takes over the attachments. */
-  send(json: string, attachments: readonly ExportedMemory[], signal: AbortSignal | undefined): Promise<undefined> {
+  /** Takes over the attachments. Gives no promise if the message was sent at once. */
+  send(json: string, attachments: readonly ExportedMemory[], signal?: AbortSignal): Promise<undefined> | undefined {
     if (this.#failure) {
       disposeAll(attachments);
-      return Promise.reject(this.#failure);
+      throw this.#failure;
+    }
+    let written = 0;
+    // The usual case needs no queue. Whatever stops it here stops it again in flush(), which deals with it.
+    const size = WINDOWS || this.blocked || attachments.length > 0 ? 0 : encodeSmallFrame(json);
+    if (size > 0) {
+      written = Math.max(0, nativeChannel().write(this.#endpoint, smallFrame(), size));
+      if (written === size) return undefined;
     }
     const descriptors = attachments.map(({ descriptor }) => descriptor);
+    const bytes = encodeFrame(json, descriptors, WINDOWS ? valuesOf(attachments) : []).subarray(written);
     const wait = new Wait<undefined>();
-    const bytes = encodeFrame(json, descriptors, WINDOWS ? valuesOf(attachments) : []);
-    const outgoing: Outgoing = { bytes, begun: false, attachments, wait };
+    const outgoing: Outgoing = { bytes, begun: written > 0, attachments, wait };
     this.#waits++;
     this.#queue.push(outgoing);
-    if (signal) {
-      wait.abortWith(signal, () => {
-        this.#abort(outgoing);
-      });
-    }
+    if (signal) wait.abortWith(signal, this.#abort.bind(this, outgoing));
     if (!this.blocked) this.flush();
     return wait.promise;
   }
@@ -88,7 +91,7 @@ export class Outbox {
     for (let outgoing; (outgoing = this.#current ??= this.#next());) {
       const { bytes, begun, attachments } = outgoing;
       const fds = WINDOWS || begun || attachments.length === 0 ? undefined : valuesOf(attachments);
-      const count = this.#endpoint.write(bytes, fds);
+      const count = nativeChannel().write(this.#endpoint, bytes, bytes.length, fds);
       if (count === WOULD_BLOCK) {
         outgoing.begun ||= WINDOWS;
         return;

@@ -2,7 +2,7 @@ import { disposedError, VkmemError } from '../base/errors.js';
 import { systemError, WINDOWS } from '../handles/native.js';
 import { pathOf } from './address.js';
 import { Channel } from './channel.js';
-import { Mailbox } from './mailbox.js';
+import { iterate, Mailbox } from './mailbox.js';
 import { nativeChannel, WOULD_BLOCK } from './native.js';
 import { readChannelOptions, readSignal, type ChannelOptions, type WaitOptions } from './options.js';
 
@@ -11,7 +11,7 @@ const BACKLOG = WINDOWS ? 64 : 0;
 
 /** Accepts channels under one name. It holds the process open only while an `accept` is waiting. */
 export class ChannelServer implements AsyncIterable<Channel>, Disposable {
-  readonly #endpoint = new (nativeChannel().Endpoint)();
+  readonly #endpoint = nativeChannel().create();
   readonly #backlog = new Mailbox<Channel>(this.#watch.bind(this));
   #disposed = false;
   /** The socket or pipe, for programs that do not use vkmem. `connect` takes it too. */
@@ -19,7 +19,7 @@ export class ChannelServer implements AsyncIterable<Channel>, Disposable {
 
   private constructor(path: string, allowOtherUsers: boolean) {
     this.path = path;
-    const status = this.#endpoint.listen(path, allowOtherUsers, this.#onReady.bind(this));
+    const status = nativeChannel().listen(this.#endpoint, path, allowOtherUsers, this.#onReady.bind(this));
     if (status < 0) throw listenError(status, path);
     this.#watch();
   }
@@ -45,15 +45,15 @@ export class ChannelServer implements AsyncIterable<Channel>, Disposable {
   }
 
   /** Accepts until the server is disposed. Leaving the loop early leaves it listening. */
-  async *[Symbol.asyncIterator](): AsyncIterator<Channel> {
+  [Symbol.asyncIterator](): AsyncIterator<Channel> {
     if (this.#disposed) throw disposedError('ChannelServer');
-    for (let channel; (channel = await this.#next(undefined));) yield channel;
+    return iterate(() => this.#next(undefined));
   }
 
   /** Stops listening, frees the name and drops the clients that were not accepted. Accepted channels stay open. */
   dispose(): void {
     this.#disposed = true;
-    this.#endpoint.close();
+    nativeChannel().close(this.#endpoint);
     this.#backlog.end(null);
     for (const channel of this.#backlog.drain()) channel.dispose();
   }
@@ -74,16 +74,16 @@ export class ChannelServer implements AsyncIterable<Channel>, Disposable {
   }
 
   #watch(): void {
-    this.#endpoint.watch(this.#hasRoom, false, this.#backlog.awaited);
+    nativeChannel().watch(this.#endpoint, this.#hasRoom, false, this.#backlog.awaited);
   }
 
   #onReady(): void {
     if (this.#disposed || !this.#hasRoom) return;
-    const result = Channel.open((endpoint, onReady) => endpoint.acceptFrom(this.#endpoint, onReady));
+    const result = Channel.open((endpoint, onReady) => nativeChannel().acceptFrom(endpoint, this.#endpoint, onReady));
     if (typeof result === 'number' && result !== WOULD_BLOCK) {
       this.#backlog.interrupt(systemError(result, `accept a client at ${this.path}`));
       // The cause is likely to last, so the next try is left to the next call of accept().
-      this.#endpoint.watch(false, false, false);
+      nativeChannel().watch(this.#endpoint, false, false, false);
       return;
     }
     if (typeof result !== 'number') this.#backlog.put(result, 1);

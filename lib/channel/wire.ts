@@ -18,6 +18,9 @@ export const MAX_ATTACHMENTS = 64;
 /** `JSON.parse` takes any depth, but whatever walks the result recursively does not. */
 const MAX_DEPTH = 128;
 
+const LONGEST_SMALL_JSON = 4096;
+let scratch: Buffer | undefined;
+
 const OPEN_ARRAY = 0x5b;
 const CLOSE_ARRAY = 0x5d;
 const OPEN_OBJECT = 0x7b;
@@ -75,14 +78,32 @@ export function encodeFrame(
   const list = descriptors.length === 0 ? '' : JSON.stringify(descriptors);
   const messageSize = Buffer.byteLength(json);
   const frame = Buffer.allocUnsafe(HEADER_SIZE + messageSize + list.length + HANDLE_SIZE * inlineHandles.length);
-  frame.writeUInt32LE(MAGIC, FIELD.magic);
-  frame.writeUInt16LE(WIRE_VERSION, FIELD.version);
-  frame.writeUInt16LE(descriptors.length, FIELD.attachments);
-  frame.writeUInt32LE(messageSize, FIELD.messageSize);
-  frame.writeUInt32LE(list.length, FIELD.descriptorsSize);
+  writeHeader(frame, descriptors.length, messageSize, list.length);
   let at = HEADER_SIZE + frame.write(json + list, HEADER_SIZE);
   for (const value of inlineHandles) at = frame.writeUInt32LE(value, at);
   return frame;
+}
+
+/** Where {@link encodeSmallFrame} writes. */
+export function smallFrame(): Buffer {
+  return (scratch ??= Buffer.allocUnsafeSlow(HEADER_SIZE + 3 * LONGEST_SMALL_JSON));
+}
+
+/** Encodes a message with no attachments without allocating. Gives the frame's size, or 0 if it is not small. */
+export function encodeSmallFrame(json: string): number {
+  if (json.length > LONGEST_SMALL_JSON) return 0;
+  const frame = smallFrame();
+  const messageSize = frame.write(json, HEADER_SIZE);
+  writeHeader(frame, 0, messageSize, 0);
+  return HEADER_SIZE + messageSize;
+}
+
+function writeHeader(frame: Buffer, attachments: number, messageSize: number, descriptorsSize: number): void {
+  frame.writeUInt32LE(MAGIC, FIELD.magic);
+  frame.writeUInt16LE(WIRE_VERSION, FIELD.version);
+  frame.writeUInt16LE(attachments, FIELD.attachments);
+  frame.writeUInt32LE(messageSize, FIELD.messageSize);
+  frame.writeUInt32LE(descriptorsSize, FIELD.descriptorsSize);
 }
 
 /** Windows: tells the sender of the oldest frame with attachments that its handles have been copied. */

@@ -70,17 +70,16 @@ class SocketConnection final : public Connection {
   }
 
   OsStatus Write(std::span<const uint8_t> bytes, std::span<const HandleValue> fds) override {
+    if (fds.empty()) return StatusOf(send(socket_.value(), bytes.data(), bytes.size(), MSG_NOSIGNAL));
     if (fds.size() > kMostFds) return -EINVAL;
     Message message(const_cast<uint8_t*>(bytes.data()), bytes.size());
-    if (!fds.empty()) {
-      message.MakeRoom(fds.size());
-      cmsghdr part{};
-      part.cmsg_len = CMSG_LEN(fds.size_bytes());
-      part.cmsg_level = SOL_SOCKET;
-      part.cmsg_type = SCM_RIGHTS;
-      std::memcpy(message.control.data(), &part, sizeof part);
-      std::memcpy(message.control.data() + CMSG_LEN(0), fds.data(), fds.size_bytes());
-    }
+    message.MakeRoom(fds.size());
+    cmsghdr part{};
+    part.cmsg_len = CMSG_LEN(fds.size_bytes());
+    part.cmsg_level = SOL_SOCKET;
+    part.cmsg_type = SCM_RIGHTS;
+    std::memcpy(message.control.data(), &part, sizeof part);
+    std::memcpy(message.control.data() + CMSG_LEN(0), fds.data(), fds.size_bytes());
     return StatusOf(sendmsg(socket_.value(), &message.header, MSG_NOSIGNAL));
   }
 
