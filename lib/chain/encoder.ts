@@ -1,5 +1,5 @@
 import { allocateInfoLayout } from '../vk/generated/structures.js';
-import { memberOf, membersOf, type Member } from './links.js';
+import { memberOf, type Member } from './links.js';
 import { Reference } from './reference.js';
 import type { Request } from './request.js';
 import type { Attributes } from './win32.js';
@@ -10,7 +10,6 @@ export const ENCODER_CAPACITY = 512 * 1024;
 const P_NEXT = 8;
 const WORD = 2 ** 32;
 const SECURITY_ATTRIBUTES = { size: 24, nLength: 0, lpSecurityDescriptor: 8, bInheritHandle: 16 };
-const HEAD_MEMBERS = membersOf(allocateInfoLayout);
 
 /** Lays requests out as C structures in one buffer, so that a chain crosses into native code once. */
 export class Encoder {
@@ -29,22 +28,22 @@ export class Encoder {
 
   /** Writes a resolved request, with `VkMemoryAllocateInfo` at offset 0, over the one before. */
   encode(request: Request): void {
-    this.#end = 0;
-    let previous = this.#structure(allocateInfoLayout, HEAD_MEMBERS, request);
+    const { sType, size, members: head } = allocateInfoLayout;
+    this.#view.setUint32(0, sType, true);
+    this.#uint64(head.allocationSize.offset, request.allocationSize);
+    this.#view.setUint32(head.memoryTypeIndex.offset, request.memoryTypeIndex, true);
+    this.#end = size;
+
+    let previous = 0;
     for (const link of request.links) {
       const { layout, members } = link.at.structure;
-      const start = this.#structure(layout, members, link);
+      const start = this.#reserve(layout.size);
+      this.#view.setUint32(start, layout.sType, true);
+      for (const member of members) this.#member(start + member.offset, member, memberOf(link, member));
       this.#pointer(previous + P_NEXT, start);
       previous = start;
     }
     this.#uint64(previous + P_NEXT, 0);
-  }
-
-  #structure(layout: { sType: number; size: number }, members: readonly Member[], values: object): number {
-    const start = this.#reserve(layout.size);
-    this.#view.setUint32(start, layout.sType, true);
-    for (const member of members) this.#member(start + member.offset, member, memberOf(values, member));
-    return start;
   }
 
   #member(at: number, member: Member, value: unknown): void {

@@ -202,7 +202,7 @@ const definitions = {
 export type Slot = keyof typeof definitions;
 export type Links = { [Name in Slot]: ReturnType<(typeof definitions)[Name]['read']> };
 
-export function membersOf(layout: { readonly members: Readonly<Record<string, Omit<Member, 'name'>>> }): Member[] {
+function membersOf(layout: { readonly members: Readonly<Record<string, Omit<Member, 'name'>>> }): Member[] {
   return Object.entries(layout.members).map(([name, { type, offset, size }]) => ({ name, type, offset, size }));
 }
 
@@ -218,6 +218,6 @@ export const structures = Object.fromEntries(
 ) as unknown as Readonly<Record<Slot, Structure>>;
 
 /** A member of any link, for code that walks the layouts. */
-export function memberOf(link: object, member: Member): unknown {
-  return (link as Readonly<Record<string, unknown>>)[member.name];
+export function memberOf(link: Link, member: Member): unknown {
+  return (link as Link & Readonly<Record<string, unknown>>)[member.name];
 }

@@ -11,25 +11,24 @@ export const LONGEST_CHAIN = 64;
 
 const HEAD_NAME = 'VkMemoryAllocateInfo';
 const HEAD_KEYS = ['allocationSize', 'memoryTypeIndex', 'pNext', 'sType'] as const;
+const NO_CHAIN: AllocateChain = [];
 const byName = new Map<unknown, Structure>(Object.values(structures).map((structure) => [structure.name, structure]));
 
 export function parseAllocateInfo(info: unknown): Request {
   const { sType, allocationSize, memoryTypeIndex, pNext } = options(info, 'info', HEAD_KEYS);
-  const request = new Request();
+  const chain = array(pNext ?? NO_CHAIN, 'pNext');
+  const { length } = chain;
+  if (length > LONGEST_CHAIN) {
+    throw new RangeError(`Expected at most ${LONGEST_CHAIN} structures for pNext, received ${length}`);
+  }
+  const request = new Request(length);
   if (sType !== undefined && sType !== HEAD_NAME) {
     request.wrongTag = string(sType, 'sType');
     if (!byName.has(sType)) throw unknownName('sType', 'info', request.wrongTag, [HEAD_NAME]);
   }
   if (allocationSize !== undefined) request.allocationSize = integer(allocationSize, 'allocationSize');
   if (memoryTypeIndex !== undefined) request.memoryTypeIndex = uint32(memoryTypeIndex, 'memoryTypeIndex');
-  if (pNext === undefined || pNext === null) return request;
-
-  const chain = array(pNext, 'pNext');
-  const { length } = chain;
-  if (length > LONGEST_CHAIN) {
-    throw new RangeError(`Expected at most ${LONGEST_CHAIN} structures for pNext, received ${length}`);
-  }
-  for (let index = 0; index < length; index++) request.append(parseLink(chain[index], index));
+  for (let index = 0; index < length; index++) request.set(index, parseLink(chain[index], index));
   return request;
 }
 

@@ -29,7 +29,7 @@ export class Request implements Slots {
   allocationSize = 0;
   memoryTypeIndex = 0;
   /** The whole chain, in order. */
-  readonly links: Link[] = [];
+  readonly links: Link[];
   /** The `bit` of each structure in the chain. */
   present = 0;
   /** The first import operation of the chain. */
@@ -58,6 +58,11 @@ export class Request implements Slots {
   captureInfo: Slots['captureInfo'] = undefined;
   priorityInfo: Slots['priorityInfo'] = undefined;
 
+  constructor(length: number) {
+    // At its final size: a first push would make room for 17.
+    this.links = new Array<Link>(length);
+  }
+
   /** The handle types that the memory is to be exportable as; not 0 in an export operation. */
   get exportTypes(): number {
     return this.exportInfo === undefined ? 0 : this.exportInfo.handleTypes;
@@ -72,9 +77,9 @@ export class Request implements Slots {
     return this.imported !== undefined && isOneOf(this.imported.handleType, SELF_SIZED_TYPES);
   }
 
-  append(link: Link): void {
+  set(index: number, link: Link): void {
     const { structure } = link.at;
-    this.links.push(link);
+    this.links[index] = link;
     if ((this.present & structure.bit) === 0) this.#place(link);
     else this.ambiguous = true;
     this.present |= structure.bit;
@@ -86,7 +91,7 @@ export class Request implements Slots {
 
   /** A copy in which `link` stands in for the first of its kind, and for the first import if it is one. */
   focusedOn(link: Link): Request {
-    const copy = Object.assign(new Request(), this);
+    const copy = Object.assign(new Request(0), this);
     copy.#place(link);
     copy.imported = link.at.structure.importOf?.(link) ?? this.imported;
     return copy;

@@ -1,4 +1,6 @@
-import type { Group } from './rule.js';
+import type { Request } from '../chain/request.js';
+import type { Digest } from './digest.js';
+import { triggersOf, type Group, type Rule } from './rule.js';
 import { allocation } from './rules/allocation.js';
 import { android } from './rules/android.js';
 import { bindRules } from './rules/bind.js';
@@ -22,7 +24,7 @@ export interface RuleInfo {
   readonly summary: string;
 }
 
-export const allocateGroups: readonly Group[] = [
+const allocateGroups: readonly Group[] = [
   allocation,
   flags,
   exporting,
@@ -35,6 +37,22 @@ export const allocateGroups: readonly Group[] = [
   screen,
   metal,
 ].flat();
+
+/** A program uses few shapes of chain; only a fuzzer gets past this many. */
+const MOST_SHAPES = 256;
+const byTriggers = new Map<number, readonly Rule<Request>[]>();
+
+/** The rules that can apply to a request. */
+export function rulesFor(request: Request, device: Digest): readonly Rule<Request>[] {
+  const triggers = triggersOf(request, device);
+  let selected = byTriggers.get(triggers);
+  if (selected === undefined) {
+    if (byTriggers.size === MOST_SHAPES) byTriggers.clear();
+    selected = allocateGroups.flatMap((group) => (group.trigger & triggers ? group.rules : []));
+    byTriggers.set(triggers, selected);
+  }
+  return selected;
+}
 
 /** Every rule that vkmem checks: those of allocating, then of binding, mapping, flushing and getting a handle. */
 export const rules: readonly RuleInfo[] = /* @__PURE__ */ listRules();

@@ -1,11 +1,11 @@
 // Runs the rules.
 import type { Violation } from '../base/errors.js';
 import type { Request } from '../chain/request.js';
-import { allocateGroups } from './catalogue.js';
+import { rulesFor } from './catalogue.js';
 import type { Digest } from './digest.js';
 import { Facts, type Probe } from './gather.js';
 import type { GivenFacts } from './read-facts.js';
-import { triggersOf, type Finding, type Rule } from './rule.js';
+import type { Finding, Rule } from './rule.js';
 import { bindRules, type BindTarget } from './rules/bind.js';
 import { fdHandleRules, win32HandleRules } from './rules/get-handle.js';
 import { mapRules, rangeRules } from './rules/mapping.js';
@@ -37,11 +37,18 @@ export function checkRequest(
   probe?: Probe,
   unchecked?: Unchecked[],
 ): Violations {
-  let found = checkSlots(request, device, new Facts(request, device, given, probe), undefined, unchecked);
+  let found = run(
+    rulesFor(request, device),
+    request,
+    device,
+    new Facts(request, device, given, probe),
+    undefined,
+    unchecked,
+  );
   if (!request.ambiguous) return found;
   for (const link of request.links) {
     const focused = request.focusedOn(link);
-    found = checkSlots(focused, device, new Facts(focused, device, given, probe), found, unchecked);
+    found = run(rulesFor(focused, device), focused, device, new Facts(focused, device, given, probe), found, unchecked);
   }
   return found;
 }
@@ -67,14 +74,6 @@ export function checkRange(memory: MemoryState, offset: number, size: number | u
 
 export function checkGetHandle(memory: MemoryState, handleType: number, call: 'fd' | 'win32'): Violations {
   return run(call === 'fd' ? fdHandleRules : win32HandleRules, memory, handleType, undefined);
-}
-
-function checkSlots(request: Request, device: Digest, facts: Facts, found: Violations, unchecked?: Unchecked[]) {
-  const triggers = triggersOf(request);
-  for (const { trigger, rules } of allocateGroups) {
-    if (trigger & triggers) found = run(rules, request, device, facts, found, unchecked);
-  }
-  return found;
 }
 
 function run<A, B, C>(rules: readonly Rule<A, B, C>[], a: A, b: B, c: C, found?: Violation[], unchecked?: Unchecked[]) {

@@ -3,6 +3,7 @@ import type { Violation } from '../base/errors.js';
 import { structures, type Links, type Slot } from '../chain/links.js';
 import type { Place } from '../chain/place.js';
 import { IMPORT_KINDS, type Import, type ImportKind, type Request } from '../chain/request.js';
+import { memoryProperties } from '../vk/generated/enums.js';
 import type { Digest } from './digest.js';
 import type { Facts } from './gather.js';
 
@@ -43,20 +44,31 @@ export interface Group {
 export type With<Name extends Slot> = Request & Pick<Links, Name>;
 export type Importing = Request & { readonly imported: Import };
 
-// A trigger has the structures' own bits, then one for each kind of import, then one that is always set.
+// A trigger has the structures' own bits, then one for each kind of import, then these.
 const FIRST_IMPORT_BIT = Object.keys(structures).length;
 const ALWAYS = 1 << (FIRST_IMPORT_BIT + IMPORT_KINDS.length);
+const UNUSUAL = ALWAYS << 1;
+
+const GUARDED_MEMORY = memoryProperties.values.protected | memoryProperties.values['device-coherent'];
 
 function importBit(kind: ImportKind): number {
   return 1 << (FIRST_IMPORT_BIT + IMPORT_KINDS.indexOf(kind));
 }
 
-export function triggersOf({ present, imported }: Request): number {
-  return ALWAYS | present | (imported === undefined ? 0 : importBit(imported.kind));
+export function triggersOf(request: Request, { memoryTypes }: Digest): number {
+  const { present, imported, ambiguous, wrongTag, memoryTypeIndex } = request;
+  const guarded = (memoryTypes[memoryTypeIndex]?.propertyFlags ?? 0) & GUARDED_MEMORY;
+  const isUnusual = ambiguous || wrongTag !== undefined || guarded !== 0;
+  return ALWAYS | (isUnusual ? UNUSUAL : 0) | present | (imported === undefined ? 0 : importBit(imported.kind));
 }
 
 export function always(rules: Rule<Request>[]): Group {
   return { trigger: ALWAYS, rules };
+}
+
+/** For an ambiguous chain, a head with the wrong tag, or a memory type that needs a feature. */
+export function unusual(rules: Rule<Request>[]): Group {
+  return { trigger: UNUSUAL, rules };
 }
 
 export function given<Name extends Slot>(slot: Name, rules: Rule<With<Name>>[]): Group {

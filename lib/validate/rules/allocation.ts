@@ -3,7 +3,7 @@ import { structures, type Structure } from '../../chain/links.js';
 import type { Request } from '../../chain/request.js';
 import { memoryProperties } from '../../vk/generated/enums.js';
 import { DEVICE_ADDRESS_EXTENSION, type Digest } from '../digest.js';
-import { always, importing, needs, rule, violation } from '../rule.js';
+import { always, importing, needs, rule, unusual, violation } from '../rule.js';
 import { hex } from '../show.js';
 import { sameUUID, withoutDescriptor } from '../checks/payload.js';
 
@@ -27,7 +27,7 @@ function lackOf({ bit, layout: { providedBy } }: Structure, device: Digest): str
 }
 
 export const allocation = [
-  always([
+  unusual([
     rule(
       'VUID-VkMemoryAllocateInfo-sType-sType',
       'The head structure is tagged as a VkMemoryAllocateInfo',
@@ -38,6 +38,38 @@ export const allocation = [
       },
     ),
 
+    rule(
+      'VUID-VkMemoryAllocateInfo-sType-unique',
+      'No structure but the Metal object export is in the chain twice',
+      (request) => {
+        return request.links.flatMap((link) => {
+          const { structure } = link.at;
+          const first = request.links.find((other) => other.at.structure === structure)!;
+          if (first === link || structure.layout.allowDuplicate) return [];
+          return violation(link, undefined, `is a ${structure.name}, as ${first.at.path} is; merge the two`);
+        });
+      },
+    ),
+
+    rule('VUID-VkMemoryAllocateInfo-None-06657', 'A request imports one payload at most', ({ links }) => {
+      const [first, ...others] = links.filter((link) => link.at.structure.importOf?.(link));
+      return others.map((link) => violation(link, undefined, `is an import, as ${first!.at.path} is; keep only one`));
+    }),
+
+    rule(
+      'VUID-VkMemoryAllocateInfo-memoryTypeIndex-01872',
+      'Protected memory needs the protectedMemory feature',
+      needsFeature('protected', 'protectedMemory'),
+    ),
+
+    rule(
+      'VUID-vkAllocateMemory-deviceCoherentMemory-02790',
+      'Device-coherent memory needs the deviceCoherentMemory feature',
+      needsFeature('device-coherent', 'deviceCoherentMemory'),
+    ),
+  ]),
+
+  always([
     rule(
       'VUID-VkMemoryAllocateInfo-pNext-pNext',
       'The device has enabled each structure of the chain',
@@ -53,26 +85,6 @@ export const allocation = [
         });
       },
     ),
-
-    rule(
-      'VUID-VkMemoryAllocateInfo-sType-unique',
-      'No structure but the Metal object export is in the chain twice',
-      (request) => {
-        if (!request.ambiguous) return;
-        return request.links.flatMap((link) => {
-          const { structure } = link.at;
-          const first = request.links.find((other) => other.at.structure === structure)!;
-          if (first === link || structure.layout.allowDuplicate) return [];
-          return violation(link, undefined, `is a ${structure.name}, as ${first.at.path} is; merge the two`);
-        });
-      },
-    ),
-
-    rule('VUID-VkMemoryAllocateInfo-None-06657', 'A request imports one payload at most', ({ ambiguous, links }) => {
-      if (!ambiguous) return;
-      const [first, ...others] = links.filter((link) => link.at.structure.importOf?.(link));
-      return others.map((link) => violation(link, undefined, `is an import, as ${first!.at.path} is; keep only one`));
-    }),
 
     rule('VUID-VkMemoryAllocateInfo-allocationSize-07897', 'A plain allocation is not empty', (request) => {
       if (request.allocationSize === 0 && request.imported === undefined && request.exportTypes === 0) {
@@ -94,18 +106,6 @@ export const allocation = [
         return violation(request, 'allocationSize', `${problem}; ask for less or choose a type of another heap`);
       }
     }),
-
-    rule(
-      'VUID-VkMemoryAllocateInfo-memoryTypeIndex-01872',
-      'Protected memory needs the protectedMemory feature',
-      needsFeature('protected', 'protectedMemory'),
-    ),
-
-    rule(
-      'VUID-vkAllocateMemory-deviceCoherentMemory-02790',
-      'Device-coherent memory needs the deviceCoherentMemory feature',
-      needsFeature('device-coherent', 'deviceCoherentMemory'),
-    ),
 
     rule(
       'VUID-vkAllocateMemory-maxMemoryAllocationCount-04101',
