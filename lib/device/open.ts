@@ -1,7 +1,7 @@
 import { boolean, options as readOptions, show, uint32 } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
 import type { DeviceType } from '../vk/generated/enums.js';
-import { FEATURES, type DeviceFeatures, type DeviceProfile } from '../vk/profile.js';
+import { FEATURES, matchesDevice, type DeviceFeatures, type DeviceProfile } from '../vk/profile.js';
 import { Context } from './context.js';
 import { Device } from './device.js';
 import type { Feature } from './extensions.js';
@@ -98,7 +98,7 @@ function choose(all: readonly Physical[], wanted: number | string | undefined, r
   if (all.length === 0) throw noDriver();
   const rank = ({ profile }: Physical) => BEST_FIRST.indexOf(profile.type);
   const [best] = all
-    .filter(({ profile }, index) => matches(profile, index, wanted) && !(requireGpu && profile.type === 'cpu'))
+    .filter(({ profile }, index) => matchesDevice(profile, index, wanted) && !(requireGpu && profile.type === 'cpu'))
     .sort((a, b) => rank(a) - rank(b));
   if (best !== undefined) return best;
   const listed = all.map(
@@ -106,13 +106,6 @@ function choose(all: readonly Physical[], wanted: number | string | undefined, r
   );
   const problem = `There is no ${requireGpu ? 'GPU' : 'device'}${wanted === undefined ? '' : ` that matches ${show(wanted)}`}`;
   throw new VkmemError('ERR_NO_DEVICE', `${problem}; check its driver, or choose among these:${listed.join('')}`);
-}
-
-function matches({ name, deviceUUID }: DeviceProfile, index: number, wanted: number | string | undefined): boolean {
-  if (typeof wanted !== 'string') return wanted === undefined || wanted === index;
-  const text = wanted.toLowerCase();
-  // nvidia-smi writes a UUID with "GPU-" before it, and other tools leave the dashes out.
-  return name.toLowerCase().includes(text) || deviceUUID.replaceAll('-', '') === text.replace(/^gpu-|-/g, '');
 }
 
 /** Graphics and compute queues can copy any part of an image, which transfer-only queues may not. */

@@ -28,7 +28,7 @@ function allCommands(registry) {
   return names.map((name) => registry.commands.get(name));
 }
 
-function enumerators(registry, name, types) {
+export function enumerators(registry, name, types) {
   const values = [...registry.enums.get(name).values()];
   if (surface.opaqueEnums.includes(name)) return [];
   if (name === 'VkStructureType')

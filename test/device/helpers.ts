@@ -1,0 +1,62 @@
+import { expect, it, onTestFinished } from 'vitest';
+import { openDevice } from '../../lib/index.js';
+import { openTestDevice } from '../support/device.mjs';
+import { hasTestDriver, TestDriver } from '../support/test-driver.mjs';
+
+export const COPYABLE = ['transfer-src', 'transfer-dst'];
+export const onLinux = it.runIf(process.platform === 'linux');
+export const onTestDriver = it.runIf(hasTestDriver);
+
+/** The real device, disposed when the test ends. */
+export function real(options = {}) {
+  const device = openTestDevice(options);
+  onTestFinished(() => device.dispose());
+  return device;
+}
+
+/** A device on the test driver, which must hold nothing once the device is disposed. */
+export function scripted(script = {}, options = {}) {
+  const driver = new TestDriver(script);
+  const device = openDevice({ library: driver.library, ...options });
+  onTestFinished(() => {
+    device.dispose();
+    expect(driver.live).toEqual({});
+  });
+  return { driver, device };
+}
+
+/** Gives a resource memory of its own, exportable as the resource's handle types. */
+export function backed(device, kind, options, { required = ['host-visible'], dedicated, memoryTypeIndex, pNext = [] } = {}) {
+  const resource = kind === 'buffer' ? device.createBuffer(options) : device.createImage(options);
+  const { size, memoryTypeBits, requiresDedicatedAllocation } = resource.memoryRequirements;
+  const chain = [...pNext];
+  if (options.handleTypes) chain.push({ sType: 'VkExportMemoryAllocateInfo', handleTypes: options.handleTypes });
+  if (dedicated ?? requiresDedicatedAllocation) chain.push({ sType: 'VkMemoryDedicatedAllocateInfo', [kind]: resource });
+  memoryTypeIndex ??= device.findMemoryType({ memoryTypeBits, required });
+  resource.bind(device.allocateMemory({ allocationSize: size, memoryTypeIndex, pNext: chain }));
+  return resource;
+}
+
+export function hostMemory(device, allocationSize, pNext = []) {
+  return device.allocateMemory({ allocationSize, memoryTypeIndex: device.findMemoryType({ required: ['host-visible'] }), pNext });
+}
+
+/** Bytes that do not repeat at any power of two. */
+export function pattern(size, seed = 0) {
+  return Buffer.alloc(size, Uint8Array.from({ length: 251 }, (_, i) => i + seed));
+}
+
+export function expectBytes(actual, expected) {
+  expect(Buffer.compare(actual, expected), 'the bytes differ').toBe(0);
+}
+
+export function failure(call) {
+  try {
+    call();
+  } catch (error) {
+    return error;
+  }
+  throw new Error('The call did not throw');
+}
+
+export const vuidsOf = (call) => failure(call).violations.map(({ vuid }) => vuid.slice(-5));
