@@ -60,4 +60,15 @@ Json DescribeAllocateInfo(const VkMemoryAllocateInfo& info) {
                        {"pNext", Json::Array(chain)}});
 }
 
+Json DescribeSecurityAttributes([[maybe_unused]] const SECURITY_ATTRIBUTES* attributes) {
+#ifdef _WIN32
+  void* descriptor = attributes->lpSecurityDescriptor;
+  return Json::Object({{"nLength", attributes->nLength},
+                       {"bInheritHandle", attributes->bInheritHandle},
+                       {"descriptorLength", descriptor ? GetSecurityDescriptorLength(descriptor) : 0}});
+#else
+  return Json::Null();
+#endif
+}
+
 }  // namespace test_driver

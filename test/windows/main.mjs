@@ -10,7 +10,7 @@ const pattern = new RegExp(process.argv[2] ?? '', 'i');
 const selected = [];
 for (const folder of FOLDERS) {
   const base = new URL(`../${folder}/`, import.meta.url);
-  for (const file of readdirSync(base).filter((name) => name.endsWith('.mjs'))) {
+  for (const file of readdirSync(base).filter((name) => /^[^.]+\.mjs$/.test(name))) {
     const { scenarios } = await import(new URL(file, base));
     for (const [name, body] of Object.entries(scenarios ?? {})) {
       const title = `${folder}/${file}: ${name}`;
