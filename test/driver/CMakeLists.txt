@@ -8,12 +8,12 @@ set_target_properties(test_driver_code PROPERTIES UNITY_BUILD ON UNITY_BUILD_BAT
 target_compile_options(test_driver_code PUBLIC -O0)
 
 add_library(vkmem_test_driver MODULE)
-add_executable(offender offender.cc)
+add_executable(misuser misuser.cc)
 target_link_libraries(vkmem_test_driver PRIVATE test_driver_code)
-target_link_libraries(offender PRIVATE test_driver_code)
-set_target_properties(vkmem_test_driver offender PROPERTIES PREFIX ""
+target_link_libraries(misuser PRIVATE test_driver_code)
+set_target_properties(vkmem_test_driver misuser PROPERTIES PREFIX ""
   LIBRARY_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}" RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
-add_dependencies(vkmem_test_driver offender)
+add_dependencies(vkmem_test_driver misuser)
 
 if(WIN32)
   target_compile_definitions(test_driver_code PUBLIC WIN32_LEAN_AND_MEAN NOMINMAX)

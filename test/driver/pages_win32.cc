@@ -27,8 +27,8 @@ HANDLE Duplicate(HANDLE process, HANDLE handle, bool inherit = false) {
 }
 
 // A KMT handle is a number that is good in every process, holds no reference and is no NT handle. Ours names the
-// exporter's process and its section, both of which fit in 16 bits under Wine.
-constexpr intptr_t kKmtMark = 0x40000002;
+// exporter's process and its section, both of which fit in 16 bits under Wine. Its top bit is set, as can happen.
+constexpr intptr_t kKmtMark = 0xc0000002;
 
 intptr_t ToKmt(intptr_t section) { return kKmtMark | intptr_t{GetCurrentProcessId()} << 14 | section; }
 

@@ -13,18 +13,18 @@ const COMPLAINTS = {
   ...(process.platform === 'win32' && { 'fetch-twice': /vkGetMemoryWin32HandleKHR: .* already fetched/ }),
 };
 
-function runOffender(...args) {
+function runMisuser(...args) {
   const { library, env } = new TestDriver();
-  return spawnSync(join(dirname(library), 'offender'), args, { env: { ...process.env, ...env }, encoding: 'utf8' });
+  return spawnSync(join(dirname(library), 'misuser'), args, { env: { ...process.env, ...env }, encoding: 'utf8' });
 }
 
 export const scenarios = Object.fromEntries(
   Object.entries(COMPLAINTS).map(([act, complaint]) => [
     `the test driver ends a process for ${act}`,
     () => {
-      const lawful = runOffender(act, 'behave');
+      const lawful = runMisuser(act, 'behave');
       assert.deepEqual([lawful.status, lawful.stderr], [0, '']);
-      const unlawful = runOffender(act, 'offend');
+      const unlawful = runMisuser(act, 'offend');
       assert.notEqual(unlawful.status, 0);
       assert.match(unlawful.stderr, complaint);
     },
