@@ -7,6 +7,13 @@ Json Text(LPCWSTR text) {
   return text ? Json(std::u16string_view(reinterpret_cast<const char16_t*>(text))) : Json::Null();
 }
 
+Json Attributes(const SECURITY_ATTRIBUTES* given) {
+  if (given == nullptr) return Json::Null();
+  return Json::Object({{"nLength", given->nLength},
+                       {"lpSecurityDescriptor", given->lpSecurityDescriptor},
+                       {"bInheritHandle", given->bInheritHandle}});
+}
+
 Json Describe(const VkBaseOutStructure* link) {
 #define MEMBER(name) {#name, s.name}
 #define STRUCTURE(type, tag, ...)                         \
@@ -19,10 +26,10 @@ Json Describe(const VkBaseOutStructure* link) {
               MEMBER(buffer))
     STRUCTURE(VkExportMemoryAllocateInfo, EXPORT_MEMORY_ALLOCATE_INFO, MEMBER(handleTypes))
     STRUCTURE(VkExportMemoryAllocateInfoNV, EXPORT_MEMORY_ALLOCATE_INFO_NV, MEMBER(handleTypes))
-    STRUCTURE(VkExportMemoryWin32HandleInfoKHR, EXPORT_MEMORY_WIN32_HANDLE_INFO_KHR, MEMBER(pAttributes),
-              MEMBER(dwAccess), {"name", Text(s.name)})
-    STRUCTURE(VkExportMemoryWin32HandleInfoNV, EXPORT_MEMORY_WIN32_HANDLE_INFO_NV, MEMBER(pAttributes),
-              MEMBER(dwAccess))
+    STRUCTURE(VkExportMemoryWin32HandleInfoKHR, EXPORT_MEMORY_WIN32_HANDLE_INFO_KHR,
+              {"pAttributes", Attributes(s.pAttributes)}, MEMBER(dwAccess), {"name", Text(s.name)})
+    STRUCTURE(VkExportMemoryWin32HandleInfoNV, EXPORT_MEMORY_WIN32_HANDLE_INFO_NV,
+              {"pAttributes", Attributes(s.pAttributes)}, MEMBER(dwAccess))
     STRUCTURE(VkExportMetalObjectCreateInfoEXT, EXPORT_METAL_OBJECT_CREATE_INFO_EXT, MEMBER(exportObjectType))
     STRUCTURE(VkImportAndroidHardwareBufferInfoANDROID, IMPORT_ANDROID_HARDWARE_BUFFER_INFO_ANDROID, MEMBER(buffer))
     STRUCTURE(VkImportMemoryBufferCollectionFUCHSIA, IMPORT_MEMORY_BUFFER_COLLECTION_FUCHSIA, MEMBER(collection),
@@ -58,17 +65,6 @@ Json DescribeAllocateInfo(const VkMemoryAllocateInfo& info) {
   return Json::Object({{"allocationSize", Json::Number(info.allocationSize)},
                        {"memoryTypeIndex", info.memoryTypeIndex},
                        {"pNext", Json::Array(chain)}});
-}
-
-Json DescribeSecurityAttributes([[maybe_unused]] const SECURITY_ATTRIBUTES* attributes) {
-#ifdef _WIN32
-  void* descriptor = attributes->lpSecurityDescriptor;
-  return Json::Object({{"nLength", attributes->nLength},
-                       {"bInheritHandle", attributes->bInheritHandle},
-                       {"descriptorLength", descriptor ? GetSecurityDescriptorLength(descriptor) : 0}});
-#else
-  return Json::Null();
-#endif
 }
 
 }  // namespace test_driver

@@ -79,9 +79,10 @@ class Json {
   template <typename Char>
   void Quote(std::basic_string_view<Char> text) {
     text_ = '"';
-    for (const unsigned unit : text) {
+    for (const Char character : text) {
+      const unsigned unit = static_cast<std::make_unsigned_t<Char>>(character);
       const bool plain = unit >= ' ' && unit <= '~' && unit != '"' && unit != '\\';
-      text_ += plain ? std::string(1, static_cast<char>(unit)) : Format("\\u%04x", unit & 0xffff);
+      text_ += plain ? std::string(1, static_cast<char>(unit)) : Format("\\u%04x", unit);
     }
     text_ += '"';
   }

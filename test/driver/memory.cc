@@ -32,9 +32,6 @@ VkResult Back(Memory& memory, const VkMemoryAllocateInfo* info) {
   if (pretend || memory.imported_as == 0) {
     const auto* named = FindStructure<VkExportMemoryWin32HandleInfoKHR>(
         pretend ? nullptr : info, VK_STRUCTURE_TYPE_EXPORT_MEMORY_WIN32_HANDLE_INFO_KHR);
-    if (named != nullptr && named->pAttributes != nullptr) {
-      memory.script->Record("securityAttributes", DescribeSecurityAttributes(named->pAttributes));
-    }
     const uint64_t size = std::max<uint64_t>(memory.size, 1);
     memory.pages = memory.exportable_as != 0 ? Pages::Shared(size, named) : Pages::Private(size);
     if (!memory.pages) return VK_ERROR_OUT_OF_HOST_MEMORY;

@@ -15,7 +15,11 @@ using HMONITOR = void*;
 using HWND = void*;
 using DWORD = uint32_t;
 using LPCWSTR = const char16_t*;
-struct SECURITY_ATTRIBUTES;
+struct SECURITY_ATTRIBUTES {
+  DWORD nLength;
+  void* lpSecurityDescriptor;
+  int32_t bInheritHandle;
+};
 #endif
 using zx_handle_t = uint32_t;
 struct _screen_buffer;

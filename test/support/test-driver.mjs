@@ -144,11 +144,6 @@ export class TestDriver {
     return control('log', this.id, 'allocations');
   }
 
-  /** On Windows, `{ nLength, bInheritHandle, descriptorLength }` for each pAttributes given. */
-  get securityAttributes() {
-    return control('log', this.id, 'securityAttributes');
-  }
-
   /** `{ memory, handleType, handle }` for each fd or Win32 handle given out. */
   get exports() {
     return control('log', this.id, 'exports');

@@ -100,8 +100,13 @@ export const scenarios = {
     const lpSecurityDescriptor = Uint8Array.of(1, 0, 0x04, 0x80, ...new Uint8Array(16));
     const pAttributes = { lpSecurityDescriptor, bInheritHandle: true };
     exportedBuffer(device, 'opaque-win32', { pAttributes, dwAccess: 0x80000001 });
-    assert.equal(driver.allocations[0].pNext[1].dwAccess, 0x80000001);
-    assert.deepEqual(driver.securityAttributes, [{ nLength: 24, bInheritHandle: 1, descriptorLength: 20 }]);
+    const { dwAccess, pAttributes: received } = driver.allocations[0].pNext[1];
+    assert.deepEqual([dwAccess, received.nLength, received.bInheritHandle], [0x80000001, 24, 1]);
+    // The driver hands the descriptor to CreateFileMapping, which refuses an unknown revision.
+    lpSecurityDescriptor[0] = 9;
+    assert.throws(() => exportedBuffer(device, 'opaque-win32', { pAttributes }), {
+      code: 'VK_ERROR_OUT_OF_HOST_MEMORY',
+    });
   },
 
   'the very handle that the driver gave is kept, never lent, and closed with the memory'(t) {
