@@ -75,7 +75,11 @@ export interface DeviceProfile {
 }
 
 /** Whether the `index`th device is one that the `device` option names. Undefined names all. */
-export function matchesDevice({ name, deviceUUID }: DeviceProfile, index: number, wanted: number | string | undefined): boolean {
+export function matchesDevice(
+  { name, deviceUUID }: DeviceProfile,
+  index: number,
+  wanted: number | string | undefined,
+): boolean {
   if (typeof wanted !== 'string') return wanted === undefined || wanted === index;
   const text = wanted.toLowerCase();
   // nvidia-smi writes a UUID with "GPU-" before it, and other tools leave the dashes out.

@@ -3,7 +3,9 @@ import { integer, options, show, uint64 } from '../../lib/base/arguments.js';
 import { handleTypes } from '../../lib/vk/generated/enums.js';
 
 it.each([NaN, 0.5, -1, 2 ** 53, Infinity, -1n, 2n ** 53n])('refuses %s as a size, and never rounds it', (value) => {
-  expect(() => integer(value, 'size')).toThrow(new RangeError(`Expected an integer from 0 to 2^53 - 1 for size, received ${show(value)}`));
+  expect(() => integer(value, 'size')).toThrow(
+    new RangeError(`Expected an integer from 0 to 2^53 - 1 for size, received ${show(value)}`),
+  );
 });
 
 it.each(['1', null, undefined, true, [1]])('refuses %j as a size for its type', (value) => {
@@ -30,5 +32,7 @@ it('does not take what every object inherits for a name', () => {
 });
 
 it('names a misspelt option', () => {
-  expect(() => options({ sixe: 1 }, 'options', ['usage', 'size'])).toThrow("Unknown member 'sixe' in options; did you mean 'size'?");
+  expect(() => options({ sixe: 1 }, 'options', ['usage', 'size'])).toThrow(
+    "Unknown member 'sixe' in options; did you mean 'size'?",
+  );
 });

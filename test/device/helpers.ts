@@ -1,11 +1,22 @@
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, TestRunner } from 'vitest';
 import { openDevice } from '../../lib/index.js';
 import { openTestDevice } from '../support/device.mjs';
 import { hasTestDriver, TestDriver } from '../support/test-driver.mjs';
 
 export const COPYABLE = ['transfer-src', 'transfer-dst'];
 export const onLinux = it.runIf(process.platform === 'linux');
-export const onTestDriver = it.runIf(hasTestDriver);
+
+const skipUnless = (holds, reason) => TestRunner.getCurrentTest().context.skip(!holds, reason);
+
+/** Skips the test unless the device can export that handle type. */
+export function needs({ profile }, handleType, kind = 'buffer') {
+  skipUnless(profile.handleTypes[handleType]?.[kind].exportable, `${profile.name} exports no ${kind} as ${handleType}`);
+}
+
+export function testDriver(script) {
+  skipUnless(hasTestDriver, 'the test driver was not built');
+  return new TestDriver(script);
+}
 
 /** The real device, disposed when the test ends. */
 export function real(options = {}) {
@@ -16,7 +27,7 @@ export function real(options = {}) {
 
 /** A device on the test driver, which must hold nothing once the device is disposed. */
 export function scripted(script = {}, options = {}) {
-  const driver = new TestDriver(script);
+  const driver = testDriver(script);
   const device = openDevice({ library: driver.library, ...options });
   onTestFinished(() => {
     device.dispose();
@@ -26,24 +37,44 @@ export function scripted(script = {}, options = {}) {
 }
 
 /** Gives a resource memory of its own, exportable as the resource's handle types. */
-export function backed(device, kind, options, { required = ['host-visible'], dedicated, memoryTypeIndex, pNext = [] } = {}) {
+export function backed(
+  device,
+  kind,
+  options,
+  { required = ['host-visible'], dedicated, memoryTypeIndex, pNext = [] } = {},
+) {
+  for (const type of options.handleTypes ?? []) needs(device, type, kind);
   const resource = kind === 'buffer' ? device.createBuffer(options) : device.createImage(options);
   const { size, memoryTypeBits, requiresDedicatedAllocation } = resource.memoryRequirements;
   const chain = [...pNext];
   if (options.handleTypes) chain.push({ sType: 'VkExportMemoryAllocateInfo', handleTypes: options.handleTypes });
-  if (dedicated ?? requiresDedicatedAllocation) chain.push({ sType: 'VkMemoryDedicatedAllocateInfo', [kind]: resource });
+  if (dedicated ?? requiresDedicatedAllocation)
+    chain.push({ sType: 'VkMemoryDedicatedAllocateInfo', [kind]: resource });
+  const fits = ({ propertyFlags }, index) =>
+    (memoryTypeBits >>> index) & 1 && required.every((flag) => propertyFlags.includes(flag));
+  skipUnless(
+    memoryTypeIndex !== undefined || device.profile.memoryTypes.some(fits),
+    `no ${required} memory can hold this ${kind}`,
+  );
   memoryTypeIndex ??= device.findMemoryType({ memoryTypeBits, required });
   resource.bind(device.allocateMemory({ allocationSize: size, memoryTypeIndex, pNext: chain }));
   return resource;
 }
 
 export function hostMemory(device, allocationSize, pNext = []) {
-  return device.allocateMemory({ allocationSize, memoryTypeIndex: device.findMemoryType({ required: ['host-visible'] }), pNext });
+  return device.allocateMemory({
+    allocationSize,
+    memoryTypeIndex: device.findMemoryType({ required: ['host-visible'] }),
+    pNext,
+  });
 }
 
 /** Bytes that do not repeat at any power of two. */
 export function pattern(size, seed = 0) {
-  return Buffer.alloc(size, Uint8Array.from({ length: 251 }, (_, i) => i + seed));
+  return Buffer.alloc(
+    size,
+    Uint8Array.from({ length: 251 }, (_, i) => i + seed),
+  );
 }
 
 export function expectBytes(actual, expected) {

@@ -5,7 +5,7 @@ import { execFileSync } from 'node:child_process';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { ExternalHandle } from '../../lib/index.js';
 import { countFds } from '../support/resources.mjs';
-import { backed, COPYABLE, expectBytes, failure, hostMemory, onTestDriver, pattern, real, scripted, vuidsOf } from './helpers.js';
+import { backed, COPYABLE, expectBytes, failure, hostMemory, pattern, real, scripted, vuidsOf } from './helpers.js';
 
 const SHARED = { size: 65536, usage: COPYABLE, handleTypes: ['opaque-fd'] };
 const EXPORTABLE = [{ sType: 'VkExportMemoryAllocateInfo', handleTypes: ['opaque-fd'] }];
@@ -40,7 +40,12 @@ describe.runIf(process.platform === 'linux')('on the real driver', () => {
   it.each([false, true])('shares bytes both ways, dedicated: %s', async (dedicated) => {
     const { buffer, exported } = exporting(real(), { dedicated });
     const imported = real().importBuffer(exported);
-    expect(exported.descriptor).toMatchObject({ dedicated, offset: 0, size: 65536, resource: { kind: 'buffer', usage: 3 } });
+    expect(exported.descriptor).toMatchObject({
+      dedicated,
+      offset: 0,
+      size: 65536,
+      resource: { kind: 'buffer', usage: 3 },
+    });
     await buffer.write(pattern(65536));
     expectBytes(await imported.read(), pattern(65536));
     await imported.write(pattern(100, 5), 7);
@@ -87,7 +92,11 @@ describe.runIf(process.platform === 'linux')('on the real driver', () => {
     const { buffer, exported } = exporting(real(), { dedicated: true });
     await buffer.write(pattern(65536));
     const device = real();
-    const [first, second, memory] = [device.importBuffer(exported), device.importBuffer(exported), device.importMemory(exported)];
+    const [first, second, memory] = [
+      device.importBuffer(exported),
+      device.importBuffer(exported),
+      device.importMemory(exported),
+    ];
     expect(device.usage().allocationCount).toBe(1);
     first.dispose();
     expectBytes(await second.read(), pattern(65536));
@@ -136,7 +145,11 @@ describe.runIf(process.platform === 'linux')('on the real driver', () => {
   it('compares a chain with the descriptor', () => {
     const { exported } = exporting(real(), { dedicated: true });
     const { handle, descriptor } = exported;
-    const info = { allocationSize: 4096, memoryTypeIndex: descriptor.memoryTypeIndex, pNext: [{ sType: 'VkImportMemoryFdInfoKHR', handleType: 'opaque-fd', fd: handle.value }] };
+    const info = {
+      allocationSize: 4096,
+      memoryTypeIndex: descriptor.memoryTypeIndex,
+      pNext: [{ sType: 'VkImportMemoryFdInfoKHR', handleType: 'opaque-fd', fd: handle.value }],
+    };
     const { message, violations } = failure(() => real().allocateMemory(info, { descriptor }));
     expect(message).toMatch(/is 4096, but the payload was allocated with 65536/);
     expect(violations.length).toBe(2);
@@ -146,8 +159,13 @@ describe.runIf(process.platform === 'linux')('on the real driver', () => {
     const { descriptor } = exporting(real()).exported;
     const device = real();
     const pipe = impostor((path) => (execFileSync('mkfifo', [path]), openSync(path, 'r+')));
-    expect(failure(() => device.importBuffer({ handle: pipe, descriptor }))).toMatchObject({ code: 'ERR_INVALID_HANDLE', message: expect.stringContaining('a pipe') });
-    expect(() => device.importBuffer({ handle: impostor(fileOf(4096)), descriptor })).toThrow(/65536, but the payload holds only 4096/);
+    expect(failure(() => device.importBuffer({ handle: pipe, descriptor }))).toMatchObject({
+      code: 'ERR_INVALID_HANDLE',
+      message: expect.stringContaining('a pipe'),
+    });
+    expect(() => device.importBuffer({ handle: impostor(fileOf(4096)), descriptor })).toThrow(
+      /65536, but the payload holds only 4096/,
+    );
     const pNext = [{ sType: 'VkImportMemoryFdInfoKHR', handleType: 'opaque-fd', fd: 99999 }];
     expect(vuidsOf(() => hostMemory(device, 4096, pNext))).toContain('00670');
   });
@@ -165,7 +183,7 @@ describe.runIf(process.platform === 'linux')('on the real driver', () => {
 });
 
 describe.runIf(process.platform === 'linux')('on the test driver', () => {
-  onTestDriver.each([false, true])('closes its duplicate once when a failed import closes the fd: %s', (failedImportClosesFd) => {
+  it.each([false, true])('closes its duplicate once when a failed import closes the fd: %s', (failedImportClosesFd) => {
     const { driver, device } = scripted({ failedImportClosesFd });
     const { exported } = exporting(device);
     const fds = countFds();
@@ -175,7 +193,7 @@ describe.runIf(process.platform === 'linux')('on the test driver', () => {
     expect(device.importBuffer(exported).size).toBe(65536);
   });
 
-  onTestDriver('counts imports toward maxMemoryAllocationCount', () => {
+  it('counts imports toward maxMemoryAllocationCount', () => {
     const { device } = scripted({ limits: { maxMemoryAllocationCount: 2 } });
     device.importBuffer(exporting(device).exported);
     expect(vuidsOf(() => hostMemory(device, 64))).toEqual(['04101']);

@@ -1,11 +1,14 @@
 import { constants } from 'node:buffer';
 import { setImmediate } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
-import { backed, COPYABLE, expectBytes, failure, hostMemory, onTestDriver, pattern, real, scripted, vuidsOf } from './helpers.js';
+import { backed, COPYABLE, expectBytes, failure, hostMemory, pattern, real, scripted, vuidsOf } from './helpers.js';
 
 /** Moves a buffer's contents into another, as `transfer()` does on later Nodes. */
 async function moveAway(buffer) {
-  const stream = new ReadableStream({ type: 'bytes', start: (controller) => controller.enqueue(new Uint8Array(buffer)) });
+  const stream = new ReadableStream({
+    type: 'bytes',
+    start: (controller) => controller.enqueue(new Uint8Array(buffer)),
+  });
   return (await stream.getReader().read()).value;
 }
 
@@ -62,7 +65,7 @@ describe('on the real driver', () => {
 });
 
 describe('on the test driver', () => {
-  onTestDriver('frees memory whose window was moved away once that is collected', async () => {
+  it('frees memory whose window was moved away once that is collected', async () => {
     const { driver, device } = scripted();
     const memory = hostMemory(device, 4096);
     const held = [await moveAway(memory.map())];
@@ -76,7 +79,7 @@ describe('on the test driver', () => {
     expect(driver.live).toEqual({ instance: 1, device: 1 });
   });
 
-  onTestDriver('asks the driver for one mapping, and ends it with the last window', () => {
+  it('asks the driver for one mapping, and ends it with the last window', () => {
     const { driver, device } = scripted();
     const memory = hostMemory(device, 4096);
     memory.map(0, 1);
@@ -86,7 +89,7 @@ describe('on the test driver', () => {
     expect(driver.live.mapping).toBeUndefined();
   });
 
-  onTestDriver('maps memory above 4 GiB in windows, or whole where Node can', () => {
+  it('maps memory above 4 GiB in windows, or whole where Node can', () => {
     const size = 5 * 2 ** 30;
     const memory = hostMemory(scripted().device, size);
     new Uint8Array(memory.map(size - 8))[7] = 42;
@@ -95,25 +98,28 @@ describe('on the test driver', () => {
     else expect(memory.map().byteLength).toBe(size);
   });
 
-  onTestDriver('refuses memory that the host cannot see', () => {
+  it('refuses memory that the host cannot see', () => {
     const buffer = backed(scripted().device, 'buffer', { size: 64, usage: COPYABLE }, { memoryTypeIndex: 0 });
     expect(buffer.mappable).toBe(false);
     expect(failure(() => buffer.map()).code).toBe('ERR_NOT_MAPPABLE');
     expect(vuidsOf(() => buffer.memory.map())).toEqual(['00682']);
   });
 
-  onTestDriver('rounds flushes out to atoms, and no further than the end', () => {
+  it('rounds flushes out to atoms, and no further than the end', () => {
     const { driver, device } = scripted();
     const memory = device.allocateMemory({ allocationSize: 1000, memoryTypeIndex: 2 });
     memory.map();
     memory.flush(70, 60);
     memory.flush(999);
     memory.invalidate(64, 64);
-    expect(driver.flushes).toMatchObject([{ offset: 64, size: 128 }, { offset: 960, size: 40 }]);
+    expect(driver.flushes).toMatchObject([
+      { offset: 64, size: 128 },
+      { offset: 960, size: 40 },
+    ]);
     expect(driver.invalidations).toMatchObject([{ offset: 64, size: 64 }]);
   });
 
-  onTestDriver('shows writes to non-coherent memory only after flush and invalidate', () => {
+  it('shows writes to non-coherent memory only after flush and invalidate', () => {
     const [a, b] = [scripted().device, scripted().device];
     const handleTypes = Object.keys(a.profile.handleTypes).slice(0, 1);
     const writer = backed(a, 'buffer', { size: 256, usage: COPYABLE, handleTypes }, { memoryTypeIndex: 2 });

@@ -2,8 +2,8 @@ import { describe, expect, it } from 'vitest';
 import { listDevices, openDevice } from '../../lib/index.js';
 import { layerEnvironment, outsideLayerGate } from '../support/layer.mjs';
 import { runNode } from '../support/peer.mjs';
-import { LAYOUTS, TestDriver } from '../support/test-driver.mjs';
-import { failure, hostMemory, onLinux, onTestDriver, real, scripted } from './helpers.js';
+import { LAYOUTS } from '../support/test-driver.mjs';
+import { failure, hostMemory, onLinux, real, scripted, testDriver } from './helpers.js';
 
 describe('on the real driver', () => {
   it('lists the device that it opens, as plain JSON', () => {
@@ -23,7 +23,10 @@ describe('on the real driver', () => {
       expect(real({ device }).profile.deviceUUID).toBe(deviceUUID);
     }
     expect(real({ device: name.slice(1, 7).toUpperCase() }).profile.name).toBe(name);
-    expect(failure(() => openDevice({ device: 'no such' }))).toMatchObject({ code: 'ERR_NO_DEVICE', message: expect.stringContaining(name) });
+    expect(failure(() => openDevice({ device: 'no such' }))).toMatchObject({
+      code: 'ERR_NO_DEVICE',
+      message: expect.stringContaining(name),
+    });
   });
 
   it('refuses use after dispose', () => {
@@ -32,7 +35,13 @@ describe('on the real driver', () => {
     const buffer = device.createBuffer({ size: 64, usage: ['storage-buffer'] });
     device.dispose();
     expect([device.disposed, memory.disposed, buffer.disposed]).toEqual([true, true, true]);
-    const calls = [() => device.handles, () => device.usage(), () => hostMemory(device, 64), () => memory.map(), () => buffer.handles];
+    const calls = [
+      () => device.handles,
+      () => device.usage(),
+      () => hostMemory(device, 64),
+      () => memory.map(),
+      () => buffer.handles,
+    ];
     for (const call of calls) expect(failure(call).code).toBe('ERR_DISPOSED');
   });
 
@@ -41,10 +50,8 @@ describe('on the real driver', () => {
     const messages = [];
     const onMessage = (message) => messages.push(message);
     const device = outsideLayerGate(() => real({ validate: false, validationLayer: true, onMessage }));
-    failure(() => {
-      hostMemory(device, 64, [{ sType: 'VkMemoryAllocateFlagsInfo', flags: ['device-mask'], deviceMask: 0 }]);
-      throw new Error('Whether the layer fails the call depends on its version');
-    });
+    const pNext = [{ sType: 'VkMemoryAllocateFlagsInfo', flags: ['device-mask'], deviceMask: 0 }];
+    hostMemory(device, 64, pNext);
     const errors = () => messages.filter(({ severity }) => severity === 'error').map(({ id }) => id);
     expect(errors()).toEqual([]);
     await Promise.resolve();
@@ -61,13 +68,19 @@ describe('with something missing', () => {
   });
 
   onLinux('refuses a library that is not Vulkan', () => {
-    expect(failure(() => openDevice({ library: 'libm.so.6' })).message).toContain('does not export vkGetInstanceProcAddr');
+    expect(failure(() => openDevice({ library: 'libm.so.6' })).message).toContain(
+      'does not export vkGetInstanceProcAddr',
+    );
   });
 
   onLinux('says what to install when there is no driver, and loads without touching Vulkan', async () => {
     const env = { VK_DRIVER_FILES: '/none.json', VK_ICD_FILENAMES: '/none.json' };
     const { stdout } = await outsideLayerGate(() => runNode(new URL('no-driver.mjs', import.meta.url), [], { env }));
-    expect(JSON.parse(stdout)).toEqual({ loadedEarly: false, code: 'ERR_NO_DRIVER', message: expect.stringContaining('mesa-vulkan-drivers') });
+    expect(JSON.parse(stdout)).toEqual({
+      loadedEarly: false,
+      code: 'ERR_NO_DRIVER',
+      message: expect.stringContaining('mesa-vulkan-drivers'),
+    });
   });
 
   it.each([
@@ -83,9 +96,16 @@ describe('with something missing', () => {
 });
 
 describe('on the test driver', () => {
-  const MACHINE = { devices: [{ type: 'cpu', name: 'soft' }, { type: 'integrated-gpu', name: 'small' }, { name: 'big' }, { name: 'old', apiVersion: '1.0' }] };
+  const MACHINE = {
+    devices: [
+      { type: 'cpu', name: 'soft' },
+      { type: 'integrated-gpu', name: 'small' },
+      { name: 'big' },
+      { name: 'old', apiVersion: '1.0' },
+    ],
+  };
 
-  onTestDriver.each([
+  it.each([
     [{}, 'big'],
     [{ device: 0 }, 'soft'],
     [{ device: 's' }, 'small'],
@@ -93,28 +113,34 @@ describe('on the test driver', () => {
     expect(scripted(MACHINE, options).device.profile.name).toBe(name);
   });
 
-  onTestDriver('leaves out Vulkan 1.0, and refuses a software device on request', () => {
-    const driver = new TestDriver(MACHINE);
+  it('leaves out Vulkan 1.0, and refuses a software device on request', () => {
+    const driver = testDriver(MACHINE);
     expect(listDevices({ library: driver.library }).map(({ name }) => name)).toEqual(['soft', 'small', 'big']);
-    expect(failure(() => openDevice({ library: driver.library, device: 0, requireGpu: true })).code).toBe('ERR_NO_DEVICE');
+    expect(failure(() => openDevice({ library: driver.library, device: 0, requireGpu: true })).code).toBe(
+      'ERR_NO_DEVICE',
+    );
     expect(driver.live).toEqual({});
   });
 
-  onTestDriver('opens a Vulkan 1.1 portability driver, with its memory extensions', () => {
+  it('opens a Vulkan 1.1 portability driver, with its memory extensions', () => {
     const { driver, device } = scripted({ apiVersion: '1.1', instanceVersion: '1.1', portability: true });
     expect(device.profile.apiVersion).toBe('1.1.0');
-    expect(driver.devices[0].extensions).toEqual(expect.arrayContaining(['VK_KHR_portability_subset', 'VK_EXT_memory_budget', 'VK_EXT_memory_priority']));
+    expect(driver.devices[0].extensions).toEqual(
+      expect.arrayContaining(['VK_KHR_portability_subset', 'VK_EXT_memory_budget', 'VK_EXT_memory_priority']),
+    );
   });
 
-  onTestDriver('enables the features asked for, and names one that is missing', () => {
+  it('enables the features asked for, and names one that is missing', () => {
     const features = { bufferDeviceAddress: true, memoryPriority: false };
     expect(scripted({}, { features }).device.profile.features).toMatchObject({ ...features, protectedMemory: false });
-    const driver = new TestDriver({ features: { protectedMemory: false } });
-    expect(() => openDevice({ library: driver.library, features: { protectedMemory: true } })).toThrow(/lacks protectedMemory/);
+    const driver = testDriver({ features: { protectedMemory: false } });
+    expect(() => openDevice({ library: driver.library, features: { protectedMemory: true } })).toThrow(
+      /lacks protectedMemory/,
+    );
     expect(driver.live).toEqual({});
   });
 
-  onTestDriver.each(Object.keys(LAYOUTS))('finds ordinary memory types on %s', (layout) => {
+  it.each(Object.keys(LAYOUTS))('finds ordinary memory types on %s', (layout) => {
     const { device } = scripted({ layout });
     const flagsOf = (query) => device.profile.memoryTypes[device.findMemoryType(query)].propertyFlags;
     for (const flag of ['device-local', 'host-visible']) {
@@ -123,7 +149,7 @@ describe('on the test driver', () => {
     }
   });
 
-  onTestDriver('weighs preferred and avoided properties, and lists the types when none fits', () => {
+  it('weighs preferred and avoided properties, and lists the types when none fits', () => {
     const { device } = scripted();
     expect(device.findMemoryType({ required: ['host-visible'], preferred: ['host-cached'] })).toBe(2);
     expect(device.findMemoryType({ avoided: ['device-local'] })).toBe(1);

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { backed, COPYABLE, failure, hostMemory, onLinux, onTestDriver, real, scripted, vuidsOf } from './helpers.js';
+import { backed, COPYABLE, failure, hostMemory, onLinux, real, scripted, vuidsOf } from './helpers.js';
 
 const IMAGE = { format: 'r8g8b8a8-unorm', extent: { width: 16, height: 8 }, usage: ['sampled'] };
 
@@ -11,7 +11,10 @@ describe('on the real driver', () => {
     expect(image).toMatchObject({ memory: undefined, layout: 'undefined', format: IMAGE.format, extent: { depth: 1 } });
     expect(failure(() => image.map()).code).toBe('ERR_NOT_BOUND');
     const { size, alignment, memoryTypeBits } = image.memoryRequirements;
-    const memory = device.allocateMemory({ allocationSize: size + alignment, memoryTypeIndex: device.findMemoryType({ memoryTypeBits }) });
+    const memory = device.allocateMemory({
+      allocationSize: size + alignment,
+      memoryTypeIndex: device.findMemoryType({ memoryTypeBits }),
+    });
     expect(vuidsOf(() => image.bind(memory, 1))).toEqual(['01048']);
     image.bind(memory, alignment);
     expect([image.memory === memory, image.offset]).toEqual([true, alignment]);
@@ -21,7 +24,8 @@ describe('on the real driver', () => {
   it("refuses another device's objects, and imitations", () => {
     const [a, b] = [real(), real()];
     const buffer = a.createBuffer({ size: 64, usage: COPYABLE });
-    const dedicate = (device, given) => () => hostMemory(device, buffer.memoryRequirements.size, [{ sType: 'VkMemoryDedicatedAllocateInfo', buffer: given }]);
+    const dedicate = (device, given) => () =>
+      hostMemory(device, buffer.memoryRequirements.size, [{ sType: 'VkMemoryDedicatedAllocateInfo', buffer: given }]);
     expect(failure(() => buffer.bind(hostMemory(b, 4096))).code).toBe('ERR_WRONG_DEVICE');
     expect(failure(dedicate(b, buffer)).code).toBe('ERR_WRONG_DEVICE');
     expect(dedicate(a, new Proxy(buffer, {}))).toThrow(TypeError);
@@ -65,29 +69,37 @@ describe('on the real driver', () => {
 });
 
 describe.runIf(process.platform === 'linux')('on the test driver', () => {
-  const dedication = ({ memoryRequirements }) => [memoryRequirements.prefersDedicatedAllocation, memoryRequirements.requiresDedicatedAllocation];
+  const dedication = ({ memoryRequirements }) => [
+    memoryRequirements.prefersDedicatedAllocation,
+    memoryRequirements.requiresDedicatedAllocation,
+  ];
 
-  onTestDriver('passes on what the driver says of dedication: requires implies prefers, and sparse has neither', () => {
+  it('passes on what the driver says of dedication: requires implies prefers, and sparse has neither', () => {
     const script = { buffer: { requiresDedicated: true }, image: { prefersDedicated: true } };
     const { device } = scripted(script, { features: { sparseBinding: true } });
     expect(dedication(device.createBuffer({ size: 64, usage: COPYABLE }))).toEqual([true, true]);
     expect(dedication(device.createImage(IMAGE))).toEqual([true, false]);
-    expect(dedication(device.createBuffer({ size: 64, usage: COPYABLE, flags: ['sparse-binding'] }))).toEqual([false, false]);
+    expect(dedication(device.createBuffer({ size: 64, usage: COPYABLE, flags: ['sparse-binding'] }))).toEqual([
+      false,
+      false,
+    ]);
   });
 
-  onTestDriver('reports a dedicated-only handle type at allocation', () => {
+  it('reports a dedicated-only handle type at allocation', () => {
     const { device } = scripted({ handleTypes: { 'opaque-fd': { dedicatedOnly: true } } });
     const options = { size: 64, usage: COPYABLE, handleTypes: ['opaque-fd'] };
     expect(dedication(device.createBuffer(options))).toEqual([true, true]);
     expect(vuidsOf(() => backed(device, 'buffer', options, { dedicated: false }))).toEqual(['00639']);
   });
 
-  onTestDriver('refuses handle types that do not go together', () => {
+  it('refuses handle types that do not go together', () => {
     const { device } = scripted();
-    expect(() => device.createBuffer({ size: 64, usage: COPYABLE, handleTypes: ['opaque-fd', 'host-allocation'] })).toThrow(/goes only with/);
+    expect(() =>
+      device.createBuffer({ size: 64, usage: COPYABLE, handleTypes: ['opaque-fd', 'host-allocation'] }),
+    ).toThrow(/goes only with/);
   });
 
-  onTestDriver('names the heap and its usage when it is full', () => {
+  it('names the heap and its usage when it is full', () => {
     const { device } = scripted({ heaps: [{ size: 4096, flags: ['device-local'] }, { size: 4096 }] });
     device.allocateMemory({ allocationSize: 3072 });
     expect(failure(() => device.allocateMemory({ allocationSize: 2048 }))).toMatchObject({

@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { boxesOf } from '../../lib/device/image-boxes.js';
 import { STAGING_SIZE } from '../../lib/device/staging.js';
 import { QUEUE_FAMILY_EXTERNAL as OUTSIDE } from '../support/test-driver.mjs';
-import { backed, COPYABLE, expectBytes, onLinux, onTestDriver, pattern, real, scripted } from './helpers.js';
+import { backed, COPYABLE, expectBytes, onLinux, pattern, real, scripted } from './helpers.js';
 
 const LARGE = 2 * STAGING_SIZE + 12345;
 const ANYWHERE = { required: [] };
@@ -41,7 +41,10 @@ describe.each([false, true])('on the real driver, forceStaging: %s', (forceStagi
     const image = backed(real({ forceStaging }), 'image', options, ANYWHERE);
     const parts = Array.from({ length: options.mipLevels * options.arrayLayers }, (_, index) => {
       const where = { mipLevel: index % options.mipLevels, arrayLayer: Math.floor(index / options.mipLevels) };
-      const texels = Object.values(image.extent).reduce((count, size) => count * Math.max(1, size >> where.mipLevel), 1);
+      const texels = Object.values(image.extent).reduce(
+        (count, size) => count * Math.max(1, size >> where.mipLevel),
+        1,
+      );
       return { where, bytes: pattern(texels * texel, index) };
     });
     for (const { where, bytes } of parts) await image.write(bytes, where);
@@ -51,12 +54,19 @@ describe.each([false, true])('on the real driver, forceStaging: %s', (forceStagi
   });
 
   onLinux.each(['buffer', 'image'])('needs no more than an awaited write to share a %s', async (kind) => {
-    const options = { ...(kind === 'image' ? IMAGE : { size: 37 * 11 * 4, usage: COPYABLE }), handleTypes: ['opaque-fd'] };
+    const options = {
+      ...(kind === 'image' ? IMAGE : { size: 37 * 11 * 4, usage: COPYABLE }),
+      handleTypes: ['opaque-fd'],
+    };
     const own = backed(real({ forceStaging }), kind, options, ANYWHERE);
     using exported = own.export();
     const importer = real({ forceStaging });
     const imported = kind === 'image' ? importer.importImage(exported) : importer.importBuffer(exported);
-    for (const [seed, [from, to]] of [[own, imported], [imported, own], [own, imported]].entries()) {
+    for (const [seed, [from, to]] of [
+      [own, imported],
+      [imported, own],
+      [own, imported],
+    ].entries()) {
       await from.write(pattern(37 * 11 * 4, seed));
       expectBytes(await to.read(), pattern(37 * 11 * 4, seed));
     }
@@ -76,7 +86,9 @@ describe('on the real driver', () => {
   it('refuses ranges and resources that cannot be copied', async () => {
     const device = real({ forceStaging: true });
     const buffer = backed(device, 'buffer', { size: 64, usage: ['transfer-dst'] }, ANYWHERE);
-    await expect(buffer.write(new Uint8Array(64), 1)).rejects.toThrow(/at most 63 bytes for data at offset 1, received 64/);
+    await expect(buffer.write(new Uint8Array(64), 1)).rejects.toThrow(
+      /at most 63 bytes for data at offset 1, received 64/,
+    );
     await expect(buffer.write('text')).rejects.toThrow(TypeError);
     await expect(buffer.read({ size: 8, into: new Uint8Array(4) })).rejects.toThrow(/at least 8 for into.length/);
     await expect(buffer.read()).rejects.toThrow(/needs 'transfer-src'/);
@@ -99,7 +111,7 @@ describe('on the real driver', () => {
 });
 
 describe('on the test driver', () => {
-  onTestDriver('stages any amount through two buffers', async () => {
+  it('stages any amount through two buffers', async () => {
     const { device } = scripted();
     const buffer = backed(device, 'buffer', { size: 3 * LARGE, usage: COPYABLE }, UNMAPPABLE);
     await buffer.write(pattern(3 * LARGE));
@@ -107,7 +119,7 @@ describe('on the test driver', () => {
     expect(device.usage().heaps[1].createdBytes).toBe(2 * STAGING_SIZE);
   });
 
-  onTestDriver('leaves the neighbours of a partial write to non-coherent memory as a peer wrote them', async () => {
+  it('leaves the neighbours of a partial write to non-coherent memory as a peer wrote them', async () => {
     const [a, b] = [scripted().device, scripted().device];
     const handleTypes = Object.keys(a.profile.handleTypes).slice(0, 1);
     const own = backed(a, 'buffer', { size: 256, usage: COPYABLE, handleTypes }, { memoryTypeIndex: 2 });
@@ -119,13 +131,15 @@ describe('on the test driver', () => {
     expectBytes(await peer.read(), pattern(256).fill(0, 30, 130));
   });
 
-  onTestDriver('acquires and releases a shared image around each copy, in the layout that it rests in', async () => {
+  it('acquires and releases a shared image around each copy, in the layout that it rests in', async () => {
     const { driver, device } = scripted();
     const handleTypes = Object.keys(device.profile.handleTypes).slice(0, 1);
     const image = backed(device, 'image', { ...IMAGE, usage: [...COPYABLE, 'sampled'], handleTypes }, UNMAPPABLE);
     const barriers = () => {
       const family = (index) => (index === OUTSIDE ? 'outside' : index === 0 ? 'ours' : '-');
-      const seen = driver.barriers.map((b) => `${family(b.srcQueueFamilyIndex)} ${family(b.dstQueueFamilyIndex)} ${b.oldLayout} ${b.newLayout}`);
+      const seen = driver.barriers.map(
+        (b) => `${family(b.srcQueueFamilyIndex)} ${family(b.dstQueueFamilyIndex)} ${b.oldLayout} ${b.newLayout}`,
+      );
       driver.forget();
       return seen;
     };
@@ -140,32 +154,43 @@ describe('on the test driver', () => {
     expect(barriers()).toEqual(['outside ours 5 5', '- - 5 1', '- - 1 5', 'ours outside 5 5']);
   });
 
-  onTestDriver.each(['buffer', 'memory', 'device'])('rejects a transfer whose %s is disposed, after the queue has left it', async (what) => {
-    const { driver, device } = scripted({ queueDelay: 50 });
-    const buffer = backed(device, 'buffer', { size: LARGE, usage: COPYABLE }, UNMAPPABLE);
-    const transfers = Promise.allSettled([buffer.write(pattern(LARGE)), buffer.read()]);
-    await setImmediate();
-    expect(driver.calls.vkQueueSubmit).toBeGreaterThan(0);
-    ({ buffer, memory: buffer.memory, device })[what].dispose();
-    expect(driver.live.submission).toBeUndefined();
-    expect((await transfers).map(({ reason }) => reason.code)).toEqual(['ERR_DISPOSED', 'ERR_DISPOSED']);
-  });
+  it.each(['buffer', 'memory', 'device'])(
+    'rejects a transfer whose %s is disposed, after the queue has left it',
+    async (what) => {
+      const { driver, device } = scripted({ queueDelay: 50 });
+      const buffer = backed(device, 'buffer', { size: LARGE, usage: COPYABLE }, UNMAPPABLE);
+      const transfers = Promise.allSettled([buffer.write(pattern(LARGE)), buffer.read()]);
+      await setImmediate();
+      expect(driver.calls.vkQueueSubmit).toBeGreaterThan(0);
+      ({ buffer, memory: buffer.memory, device })[what].dispose();
+      expect(driver.live.submission).toBeUndefined();
+      expect((await transfers).map(({ reason }) => reason.code)).toEqual(['ERR_DISPOSED', 'ERR_DISPOSED']);
+    },
+  );
 });
 
 it('cuts any range of texels into boxes that cover it exactly, in order', () => {
   const side = fc.integer({ min: 1, max: 6 });
-  const property = fc.property(side, side, side, fc.nat(), fc.nat(), fc.integer({ min: 1, max: 80 }), (width, height, depth, a, b, limit) => {
-    const first = a % (width * height * depth);
-    const count = b % (width * height * depth - first + 1);
-    const covered = [];
-    for (const box of boxesOf({ mipLevel: 0, arrayLayer: 0, width, height, depth }, first, count, limit)) {
-      expect(box.width * box.height * box.depth).toBeLessThanOrEqual(limit);
-      expect(box.x + box.width <= width && box.y + box.height <= height).toBe(true);
-      for (let z = box.z; z < box.z + box.depth; z++)
-        for (let y = box.y; y < box.y + box.height; y++)
-          for (let x = box.x; x < box.x + box.width; x++) covered.push((z * height + y) * width + x);
-    }
-    expect(covered).toEqual(Array.from({ length: count }, (_, i) => first + i));
-  });
+  const property = fc.property(
+    side,
+    side,
+    side,
+    fc.nat(),
+    fc.nat(),
+    fc.integer({ min: 1, max: 80 }),
+    (width, height, depth, a, b, limit) => {
+      const first = a % (width * height * depth);
+      const count = b % (width * height * depth - first + 1);
+      const covered = [];
+      for (const box of boxesOf({ mipLevel: 0, arrayLayer: 0, width, height, depth }, first, count, limit)) {
+        expect(box.width * box.height * box.depth).toBeLessThanOrEqual(limit);
+        expect(box.x + box.width <= width && box.y + box.height <= height).toBe(true);
+        for (let z = box.z; z < box.z + box.depth; z++)
+          for (let y = box.y; y < box.y + box.height; y++)
+            for (let x = box.x; x < box.x + box.width; x++) covered.push((z * height + y) * width + x);
+      }
+      expect(covered).toEqual(Array.from({ length: count }, (_, i) => first + i));
+    },
+  );
   fc.assert(property, { seed: 1, numRuns: 500 });
 });
