@@ -25,10 +25,6 @@ const ON_REQUEST = flag.protected | flag['lazily-allocated'] | flag['device-cohe
 /** Without resizable BAR the host sees about 256 MiB of a card's memory, and the driver wants some of that itself. */
 const LARGEST_SMALL_BAR = 2 ** 30;
 
-export function flagsOfType(profile: DeviceProfile, index: number): number {
-  return memoryProperties.parseMask(profile.memoryTypes[index]!.propertyFlags, 'propertyFlags');
-}
-
 /** The types among `memoryTypeBits` that can serve, best first. Later ones are for when a heap is full. */
 export function rankMemoryTypes(profile: DeviceProfile, memoryTypeBits: number, intent: Intent): number[] {
   const required = intent.required | (intent.hostAccess === 'none' ? 0 : flag['host-visible']);
@@ -38,9 +34,10 @@ export function rankMemoryTypes(profile: DeviceProfile, memoryTypeBits: number, 
   const unusable = profile.features.deviceCoherentMemory ? 0 : flag['device-coherent'];
 
   const types = profile.memoryTypes
-    .map((_, index) => ({ index, flags: flagsOfType(profile, index) }))
+    .map(({ propertyFlags }, index) => ({ index, flags: memoryProperties.parseMask(propertyFlags, 'propertyFlags') }))
     .filter(({ index }) => (memoryTypeBits >>> index) & 1)
     .filter(({ flags }) => (flags & required) === required && (flags & (unwanted | unusable)) === 0)
+    .filter(({ index }) => intent.hostAccess === 'none' || hasOneInstance(profile, index))
     // The sort is stable, and among equals Vulkan lists the faster type first.
     .sort((a, b) => penalty(a.flags, intent) - penalty(b.flags, intent))
     .map(({ index }) => index);
@@ -67,6 +64,12 @@ function penalty(flags: number, intent: Intent): number {
       // Uncached reads are slower by far more than the bus costs the device.
       return 2 * (1 - cached) + misplaced;
   }
+}
+
+/** Memory that has an instance on each device of a group cannot be mapped. */
+function hasOneInstance({ deviceGroup, memoryTypes, memoryHeaps }: DeviceProfile, index: number): boolean {
+  const { flags } = memoryHeaps[memoryTypes[index]!.heapIndex]!;
+  return deviceGroup.deviceUUIDs.length === 1 || !flags.includes('multi-instance');
 }
 
 function isSmallBar({ memoryTypes, memoryHeaps }: DeviceProfile, index: number): boolean {

@@ -41,6 +41,10 @@ export class Linear extends Placement {
     return this.allocate(size, alignment, grain);
   }
 
+  allocateFirst(region: number, size: number, _alignment: number, grain: number): number {
+    return this.#add(region, 0, size, roundUp(size, grain));
+  }
+
   free(slot: number): boolean {
     const region = this.regionOf(slot);
     if (this.#newest[region] === slot) this.#newest[region] = this.ints[slot * Int.Stride + Int.Before]!;

@@ -57,6 +57,9 @@ export abstract class Placement {
   /** Like `allocate`, but takes the time to look everywhere: for when the alternative is to fail. */
   abstract search(size: number, alignment: number, grain: number): number;
 
+  /** Like `allocate`, at the start of an empty region that is large enough. */
+  abstract allocateFirst(region: number, size: number, alignment: number, grain: number): number;
+
   /** Whether that left the slot's region empty. */
   abstract free(slot: number): boolean;
 

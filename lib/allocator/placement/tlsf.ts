@@ -78,6 +78,10 @@ export class Tlsf extends Placement {
     return Slot.None;
   }
 
+  allocateFirst(region: number, size: number, alignment: number, grain: number): number {
+    return this.allocateIn(this.firsts[region]!, size, alignment, grain);
+  }
+
   /** Allocates at the start of one free range, if it fits. See {@link holeAfter} for what is left of that range. */
   allocateIn(hole: number, size: number, alignment: number, grain: number): number {
     const step = Math.max(alignment, grain);

@@ -1,0 +1,103 @@
+import { disposedError } from '../base/errors.js';
+import type { DeviceMemory } from '../device/memory.js';
+import type { DeviceResource, MemoryRange, Tenancy } from '../device/resource.js';
+import type { Arena, Occupant } from './arena.js';
+import { Slot } from './placement/placement.js';
+
+/** The resources that are bound to one allocation. */
+class Aliases implements Tenancy, Occupant {
+  readonly resource = undefined;
+  readonly name: string | undefined;
+  readonly mappable: boolean;
+  #resources: Set<DeviceResource> | undefined;
+
+  constructor(name: string | undefined, mappable: boolean) {
+    this.name = name;
+    this.mappable = mappable;
+  }
+
+  add(resource: DeviceResource): void {
+    (this.#resources ??= new Set()).add(resource);
+  }
+
+  release(resource: DeviceResource): void {
+    this.#resources?.delete(resource);
+  }
+
+  evict(): void {
+    for (const resource of this.#resources ?? []) resource.dispose();
+  }
+}
+
+/**
+ * Bytes from `allocate()`. Any number of buffers and images can `bind()` to it, and so alias each other; they are
+ * disposed with it. It is never moved.
+ */
+export class Allocation implements MemoryRange, Disposable {
+  // All else is in the arena's tables, which the garbage collector need not visit.
+  readonly #arena: Arena;
+  #slot: number;
+
+  /** @internal */
+  constructor(arena: Arena, slot: number, mappable: boolean, name: string | undefined) {
+    this.#arena = arena;
+    this.#slot = slot;
+    if (name !== undefined || mappable !== arena.mappable) arena.occupy(slot, new Aliases(name, mappable));
+  }
+
+  /** The memory that it lies in, on loan. Other allocations may lie there too. */
+  get memory(): DeviceMemory {
+    return this.#arena.blockOf(this.#live()).borrowed;
+  }
+
+  /** Where it starts in {@link memory}. */
+  get offset(): number {
+    return this.#arena.placement.offsetOf(this.#live());
+  }
+
+  /** In bytes, as was asked for. */
+  get size(): number {
+    return this.#arena.placement.sizeOf(this.#live());
+  }
+
+  /** True once it, or its owner, has been disposed. */
+  get disposed(): boolean {
+    return this.#slot === Slot.None || this.#arena.closed;
+  }
+
+  /** Disposes the resources that are bound to it, and gives the bytes back. */
+  dispose(): void {
+    const slot = this.#slot;
+    if (slot === Slot.None) return;
+    this.#slot = Slot.None;
+    this.#arena.occupantOf(slot)?.evict();
+    this.#arena.free(slot);
+  }
+
+  /** The same as `dispose()`. */
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  /** @internal */
+  house(resource: DeviceResource, offset: number): void {
+    const arena = this.#arena;
+    const slot = this.#live();
+    const { size } = resource.requirements;
+    if (size > this.size - offset) {
+      throw new RangeError(
+        `The ${resource.info.kind} requires ${size} bytes from offset ${offset}, but the allocation has ${this.size}; ` +
+          'allocate more, or give a lower offset',
+      );
+    }
+    const aliases = (arena.occupantOf(slot) as Aliases | undefined) ?? new Aliases(undefined, arena.mappable);
+    resource.place(arena.blockOf(slot), this.offset + offset, aliases);
+    aliases.add(resource);
+    arena.occupy(slot, aliases);
+  }
+
+  #live(): number {
+    if (this.disposed) throw disposedError('Allocation');
+    return this.#slot;
+  }
+}

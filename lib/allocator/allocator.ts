@@ -1,0 +1,179 @@
+import { boolean, integer, options as checkOptions, wrongType } from '../base/arguments.js';
+import { disposedError } from '../base/errors.js';
+import type { DeviceBuffer } from '../device/buffer.js';
+import type { Context } from '../device/context.js';
+import { Device } from '../device/device.js';
+import type { DeviceImage } from '../device/image.js';
+import type { DeviceResource, ResourceInfo } from '../device/resource.js';
+import type { Allocation } from './allocation.js';
+import { BlockList } from './block-list.js';
+import { readBudget, type HeapBudget } from './budget.js';
+import { defragment, type DefragmentOptions, type DefragmentResult } from './defragment.js';
+import { demandBytes, demandResource, type Demand } from './demand.js';
+import { dump } from './dump.js';
+import { Heaps, isShortage } from './heaps.js';
+import type { AllocationOptions, PlacedBufferOptions, PlacedImageOptions } from './options.js';
+import { defaultSettings, readPoolOptions, type PoolOptions } from './pool-options.js';
+import { Pool } from './pool.js';
+import { allocatorStats, type AllocatorStats } from './stats.js';
+import { survey, type Survey } from './survey.js';
+import { TypeChooser } from './type-chooser.js';
+
+/** What `new Allocator` takes. */
+export interface AllocatorOptions {
+  /** Treat a heap as full once its `budget()` is spent, and throw `ERR_OVER_BUDGET` if no other will do. Default: false. */
+  readonly withinBudget?: boolean;
+}
+
+/** Chooses memory types and packs resources into blocks. It owns all that it makes, and is owned by its device. */
+export class Allocator implements Disposable {
+  readonly #context: Context;
+  readonly #heaps: Heaps;
+  readonly #chooser: TypeChooser;
+  /** By memory type, made on first use. */
+  readonly #defaults = new Map<number, BlockList>();
+  /** The lists of the live pools, with their names. */
+  readonly #pools = new Map<BlockList, string | undefined>();
+  #defragmenting: Promise<void> | undefined;
+  #disposed = false;
+
+  /** Allocates nothing until asked to. */
+  constructor(device: Device, options: AllocatorOptions = {}) {
+    if (!(device instanceof Device)) throw wrongType('a Device', 'device', device);
+    const withinBudget = boolean(
+      checkOptions(options, 'options', ['withinBudget']).withinBudget,
+      'withinBudget',
+      false,
+    );
+    this.#context = device.context;
+    this.#context.checkLive();
+    this.#heaps = new Heaps(this.#context, withinBudget);
+    this.#chooser = new TypeChooser(this.#context);
+  }
+
+  /** True once it, or its device, has been disposed. */
+  get disposed(): boolean {
+    return this.#disposed || this.#context.disposed;
+  }
+
+  /** A buffer that is bound to memory. Disposing it gives the memory back. */
+  createBuffer(options: PlacedBufferOptions): DeviceBuffer {
+    return this.#create('buffer', options) as DeviceBuffer;
+  }
+
+  /** An image that is bound to memory. Disposing it gives the memory back. */
+  createImage(options: PlacedImageOptions): DeviceImage {
+    return this.#create('image', options) as DeviceImage;
+  }
+
+  /** Bytes with no resource: for resources that alias each other, or that other native code makes. */
+  allocate(options: AllocationOptions): Allocation {
+    const demand = demandBytes(options);
+    return this.#inBestType(demand, (list) => list.allocate(demand));
+  }
+
+  /** Blocks with settings of their own, and the only way to pack exportable resources together. */
+  createPool(options: PoolOptions): Pool {
+    this.#checkLive();
+    const settings = readPoolOptions(this.#context, this.#chooser, options);
+    this.#checkLive();
+    const list = new BlockList(this.#heaps, settings);
+    try {
+      list.addMinBlocks();
+    } catch (error) {
+      list.close();
+      throw error;
+    }
+    this.#pools.set(list, settings.name);
+    return new Pool(list, settings.name, () => this.#pools.delete(list));
+  }
+
+  /** By heap index: what this process uses and may use. The driver is asked anew each time. */
+  budget(): HeapBudget[] {
+    this.#checkLive();
+    return readBudget(this.#context);
+  }
+
+  /** What it holds now. It takes time in proportion to the number of allocations. */
+  stats(): AllocatorStats {
+    return allocatorStats(this.#context.profile, ...this.#survey());
+  }
+
+  /** Every block and allocation as JSON text in VMA's format, which `vkmem map` and VMA's viewers draw. */
+  dump(): string {
+    return dump(this.#context.profile, this.budget(), ...this.#survey());
+  }
+
+  /**
+   * Packs buffers together, in pools too, and frees the blocks that are left empty. A moved buffer keeps its object and
+   * its contents, but has a new `VkBuffer`. What is mapped, exported or has a device address stays, as do images and
+   * allocations. The allocator can be used meanwhile; the device must not be running other work on its buffers.
+   */
+  async defragment(options: DefragmentOptions = {}): Promise<DefragmentResult> {
+    const { maxBytes = Infinity } = checkOptions(options, 'options', ['maxBytes']);
+    const limit = maxBytes === Infinity ? Infinity : integer(maxBytes, 'maxBytes');
+    const previous = this.#defragmenting;
+    let finish!: () => void;
+    this.#defragmenting = new Promise((resolve) => (finish = resolve));
+    try {
+      await previous;
+      const result = await defragment([...this.#defaults.values(), ...this.#pools.keys()], limit);
+      this.#checkLive();
+      return result;
+    } finally {
+      finish();
+    }
+  }
+
+  /** Disposes its pools, resources and allocations, and frees its memory. */
+  dispose(): void {
+    this.#disposed = true;
+    for (const list of [...this.#defaults.values(), ...this.#pools.keys()]) list.close();
+    this.#defaults.clear();
+    this.#pools.clear();
+  }
+
+  /** The same as `dispose()`. */
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  #checkLive(): void {
+    if (this.disposed) throw disposedError('Allocator');
+  }
+
+  #survey(): [defaults: Survey[], pools: Survey[]] {
+    this.#checkLive();
+    const defaults = [...this.#defaults.values()].map((list) => survey(list)).filter(({ blocks }) => blocks.length > 0);
+    return [defaults, [...this.#pools].map(([list, name]) => survey(list, name))];
+  }
+
+  #create(kind: ResourceInfo['kind'], options: unknown): DeviceResource {
+    const demand = demandResource(this.#context, kind, options, 0);
+    try {
+      this.#inBestType(demand, (list) => list.house(demand));
+    } catch (error) {
+      demand.resource.dispose();
+      throw error;
+    }
+    return demand.resource;
+  }
+
+  /** If every type fails, the error is that of the best. */
+  #inBestType<Result>(demand: Demand, place: (list: BlockList) => Result): Result {
+    this.#checkLive();
+    let shortage: unknown;
+    for (const type of this.#chooser.typesFor(demand)) {
+      let list = this.#defaults.get(type);
+      if (list === undefined)
+        this.#defaults.set(type, (list = new BlockList(this.#heaps, defaultSettings(this.#context, type))));
+      try {
+        return place(list);
+      } catch (error) {
+        if (!isShortage(error)) throw error;
+        shortage ??= error;
+      }
+    }
+    throw shortage;
+  }
+}

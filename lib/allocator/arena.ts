@@ -1,0 +1,89 @@
+import type { Block } from '../device/block.js';
+import type { Context } from '../device/context.js';
+import type { DeviceResource } from '../device/resource.js';
+import type { Placement } from './placement/placement.js';
+
+/** What is known of a range besides its place. A bare allocation with no name and no resource needs none. */
+export interface Occupant {
+  readonly name: string | undefined;
+  /** The resource that owns the range, if one does. */
+  readonly resource: DeviceResource | undefined;
+  /** Disposes the resources in the range. */
+  evict(): void;
+}
+
+/** Some blocks, and the ranges in them. Each block is a region of the placement. */
+export class Arena {
+  readonly context: Context;
+  readonly placement: Placement;
+  /** Whether resources may be mapped in a range whose occupant does not say. */
+  readonly mappable: boolean;
+  /** By region, oldest first. */
+  readonly blocks = new Map<number, Block>();
+  /** The size of all blocks. */
+  bytes = 0;
+  /** All that was ever given back. */
+  readonly freed = { blocks: 0, bytes: 0 };
+  /** By slot. */
+  readonly #occupants: (Occupant | undefined)[] = [];
+  readonly #onEmpty: (region: number) => void;
+  #closed = false;
+
+  constructor(context: Context, placement: Placement, mappable: boolean, onEmpty: (region: number) => void) {
+    this.context = context;
+    this.placement = placement;
+    this.mappable = mappable;
+    this.#onEmpty = onEmpty;
+  }
+
+  get closed(): boolean {
+    return this.#closed || this.context.disposed;
+  }
+
+  addBlock(block: Block): number {
+    const region = this.placement.addRegion(block.size);
+    this.blocks.set(region, block);
+    this.bytes += block.size;
+    return region;
+  }
+
+  /** The region must be empty. */
+  removeBlock(region: number): void {
+    const block = this.blocks.get(region)!;
+    this.blocks.delete(region);
+    this.placement.removeRegion(region);
+    this.bytes -= block.size;
+    this.freed.blocks++;
+    this.freed.bytes += block.size;
+    block.free();
+  }
+
+  blockOf(slot: number): Block {
+    return this.blocks.get(this.placement.regionOf(slot))!;
+  }
+
+  occupantOf(slot: number): Occupant | undefined {
+    return slot < this.#occupants.length ? this.#occupants[slot] : undefined;
+  }
+
+  occupy(slot: number, occupant: Occupant): void {
+    // A store far past the end would turn the array into a hash table.
+    while (this.#occupants.length < slot) this.#occupants.push(undefined);
+    this.#occupants[slot] = occupant;
+  }
+
+  free(slot: number): void {
+    if (this.closed) return;
+    if (slot < this.#occupants.length) this.#occupants[slot] = undefined;
+    const region = this.placement.regionOf(slot);
+    if (this.placement.free(slot)) this.#onEmpty(region);
+  }
+
+  /** Disposes every resource, then frees every block. */
+  close(): void {
+    this.#closed = true;
+    for (const occupant of this.#occupants.splice(0)) occupant?.evict();
+    for (const block of this.blocks.values()) block.free();
+    this.blocks.clear();
+  }
+}

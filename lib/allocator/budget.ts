@@ -1,0 +1,35 @@
+import type { Context } from '../device/context.js';
+
+/** How much of one heap this process uses, and may use. */
+export interface HeapBudget {
+  /** The bytes that it can hold before allocations fail or are evicted. */
+  readonly budget: number;
+  /** The bytes that it holds, imports included. The driver's figure also covers what vkmem did not allocate. */
+  readonly usage: number;
+  /** The part of `usage` that was allocated on this device. */
+  readonly createdBytes: number;
+  /** The part that was imported. */
+  readonly importedBytes: number;
+  /** True without VK_EXT_memory_budget: `budget` is then 80% of the heap, and `usage` is this device's own count. */
+  readonly estimated: boolean;
+}
+
+/** The rest is left to the driver, the desktop and other processes. */
+const ESTIMATED_SHARE = 0.8;
+
+export function readBudget(context: Context): HeapBudget[] {
+  const reported = context.driverBudget();
+  return context.profile.memoryHeaps.map(({ size }, index) => {
+    const { createdBytes, importedBytes, bytesPerDevice } = context.ledger.heaps[index]!;
+    const { budget = 0, usage = 0 } = reported?.[index] ?? {};
+    const estimated = budget === 0;
+    return {
+      budget: estimated ? Math.floor(size * ESTIMATED_SHARE) : Math.min(budget, size),
+      // A driver may update its figure late, or not at all.
+      usage: Math.max(usage, ...bytesPerDevice),
+      createdBytes,
+      importedBytes,
+      estimated,
+    };
+  });
+}

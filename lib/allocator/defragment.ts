@@ -1,0 +1,93 @@
+import { DeviceBuffer } from '../device/buffer.js';
+import type { Arena } from './arena.js';
+import type { BlockList } from './block-list.js';
+import { planMoves } from './placement/compact.js';
+import { Tlsf } from './placement/tlsf.js';
+import { RESERVED } from './survey.js';
+import { Tenant } from './tenant.js';
+
+/** What `defragment` takes. */
+export interface DefragmentOptions {
+  /** The most bytes to copy. Call again to go on. Default: no limit. */
+  readonly maxBytes?: number | bigint;
+}
+
+/** What `defragment` did. */
+export interface DefragmentResult {
+  /** How many times a buffer was moved. */
+  allocationsMoved: number;
+  /** The bytes that those buffers require. */
+  bytesMoved: number;
+  /** The blocks that went back to the driver meanwhile, spare ones included. */
+  blocksFreed: number;
+  /** Their size. */
+  bytesFreed: number;
+}
+
+/** A round's moves open holes for the next. Few find any, but a program that keeps allocating could go on for ever. */
+const MAX_ROUNDS = 8;
+
+export async function defragment(lists: readonly BlockList[], maxBytes: number): Promise<DefragmentResult> {
+  const result = { allocationsMoved: 0, bytesMoved: 0, blocksFreed: 0, bytesFreed: 0 };
+  for (const list of lists) {
+    const { shared } = list;
+    const before = { ...shared.freed };
+    // In a linear pool the order of the ranges is what makes room.
+    for (let round = 0; round < MAX_ROUNDS && shared.placement instanceof Tlsf && !shared.closed; round++) {
+      const { allocationsMoved } = result;
+      await compact(list, shared.placement, maxBytes - result.bytesMoved, result);
+      if (result.allocationsMoved === allocationsMoved) break;
+    }
+    if (!shared.closed) list.dropSpares();
+    result.blocksFreed += shared.freed.blocks - before.blocks;
+    result.bytesFreed += shared.freed.bytes - before.bytes;
+  }
+  return result;
+}
+
+async function compact(list: BlockList, tlsf: Tlsf, maxBytes: number, result: DefragmentResult): Promise<void> {
+  const arena = list.shared;
+  const constraints = (slot: number) => {
+    const buffer = movableIn(arena, slot)?.resource;
+    return buffer && { alignment: buffer.requirements.alignment, grain: list.grainOf(buffer) };
+  };
+  const moves = planMoves(tlsf, keepersFirst(arena), constraints, maxBytes).map(({ from, to }) => {
+    arena.occupy(to, RESERVED);
+    return { tenant: movableIn(arena, from)!, to };
+  });
+
+  let done = 0;
+  try {
+    for (; done < moves.length && !arena.closed; done++) {
+      const { tenant, to } = moves[done]!;
+      const buffer = tenant.resource as DeviceBuffer;
+      if (await buffer.relocate(arena.blockOf(to), tlsf.offsetOf(to), () => tenant.movedTo(to))) {
+        result.allocationsMoved++;
+        result.bytesMoved += buffer.requirements.size;
+      } else {
+        arena.free(to);
+      }
+    }
+  } finally {
+    for (const { to } of moves.slice(done)) arena.free(to);
+  }
+}
+
+function movableIn(arena: Arena, slot: number): Tenant | undefined {
+  const occupant = arena.occupantOf(slot);
+  const movable = occupant instanceof Tenant && occupant.resource instanceof DeviceBuffer && occupant.resource.movable;
+  return movable ? occupant : undefined;
+}
+
+/** The regions in the order to fill them: those that can never drain, then the fullest. */
+function keepersFirst(arena: Arena): number[] {
+  const { placement } = arena;
+  return [...arena.blocks]
+    .map(([region, { size }]) => {
+      const slots = placement.slotsOf(region);
+      const anchored = slots.some((slot) => movableIn(arena, slot) === undefined);
+      return { region, rank: Number(anchored) + slots.reduce((sum, slot) => sum + placement.spanOf(slot), 0) / size };
+    })
+    .sort((a, b) => b.rank - a.rank)
+    .map(({ region }) => region);
+}

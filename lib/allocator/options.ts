@@ -1,0 +1,142 @@
+import { boolean, integer, oneOf, outOfRange, string, uint32, wrongType } from '../base/arguments.js';
+import { VkmemError } from '../base/errors.js';
+import type { BufferOptions } from '../device/buffer-info.js';
+import type { ImageOptions } from '../device/image-info.js';
+import { PLATFORM_HANDLE_TYPES } from '../handles/handle-types.js';
+import { handleTypes, memoryProperties, type HandleType, type MemoryPropertyFlag } from '../vk/generated/enums.js';
+import type { Mask } from '../vk/names.js';
+import type { HostAccess } from './memory-types.js';
+import { MAX_GRAIN } from './placement/placement.js';
+
+/** Where an allocator or a pool puts something. These sit beside the resource's own options. */
+export interface PlacementOptions {
+  /** Anything but 'none' allows `map()`. Default: 'none', or in a pool that of its `sample`. */
+  readonly hostAccess?: HostAccess;
+  /** The side of the bus to be near. A pool has decided that already. Default: chosen from usage and `hostAccess`. */
+  readonly prefer?: 'device' | 'host';
+  /** Properties that the memory must have: the way to lazily allocated or AMD device-coherent memory. Default: none. */
+  readonly required?: Mask<MemoryPropertyFlag>;
+  /**
+   * The handle types to export as; true is the platform's opaque type. Outside a pool it gives the resource memory of
+   * its own, because a handle opens all of its memory. Default: false, or in a pool that of the pool.
+   */
+  readonly exportable?: boolean | Mask<HandleType>;
+  /**
+   * True gives a dedicated allocation; false avoids one unless the driver requires it. Default: where the driver
+   * prefers one, and for large requests.
+   */
+  readonly dedicated?: boolean;
+  /**
+   * From 0 to 1: how much the driver should avoid evicting it. It gives the resource memory of its own, and is ignored
+   * without the `memoryPriority` feature. Default: the driver's 0.5.
+   */
+  readonly priority?: number;
+  /** Shown by `stats()` and `dump()`. Default: none. */
+  readonly name?: string;
+}
+
+/** A buffer and where to put it. 'transfer-src' and 'transfer-dst' are added to its usage. */
+export interface PlacedBufferOptions extends BufferOptions, PlacementOptions {}
+
+/** An image and where to put it. 'transfer-src' and 'transfer-dst' are added to its usage, unless it is transient. */
+export interface PlacedImageOptions extends ImageOptions, PlacementOptions {}
+
+/** Bytes with no resource. A resource's `memoryRequirements` can be given as they are. */
+export interface AllocationOptions extends PlacementOptions {
+  /** In bytes. */
+  readonly size: number | bigint;
+  /** A power of two. Default: 1. */
+  readonly alignment?: number | bigint;
+  /** One bit for each memory type that will do. Default: all. */
+  readonly memoryTypeBits?: number;
+  /** Has no effect: memory can be dedicated only to a resource. */
+  readonly prefersDedicatedAllocation?: boolean;
+  /** Must not be true, for the same reason. */
+  readonly requiresDedicatedAllocation?: boolean;
+}
+
+/** {@link PlacementOptions}, checked and in numbers. */
+export interface Wishes {
+  readonly hostAccess: HostAccess | undefined;
+  readonly prefer: 'device' | 'host' | undefined;
+  readonly required: number;
+  readonly exportTypes: number;
+  readonly dedicated: boolean | undefined;
+  readonly priority: number | undefined;
+  readonly name: string | undefined;
+}
+
+export const PLACEMENT_KEYS = [
+  'hostAccess',
+  'name',
+  'exportable',
+  'dedicated',
+  'prefer',
+  'required',
+  'priority',
+] as const;
+
+export const ALLOCATION_KEYS = [
+  'size',
+  'alignment',
+  ...PLACEMENT_KEYS,
+  'memoryTypeBits',
+  'prefersDedicatedAllocation',
+  'requiresDedicatedAllocation',
+] as const;
+
+type Given<Key extends string> = Readonly<Partial<Record<Key, unknown>>>;
+
+const HOST_ACCESS = ['none', 'sequential-write', 'random'] as const;
+const SIDES = ['device', 'host'] as const;
+
+export function readWishes(given: Given<(typeof PLACEMENT_KEYS)[number]>): Wishes {
+  const { hostAccess, prefer, required, exportable, dedicated, priority, name } = given;
+  return {
+    hostAccess: hostAccess === undefined ? undefined : oneOf(hostAccess, 'hostAccess', HOST_ACCESS),
+    prefer: prefer === undefined ? undefined : oneOf(prefer, 'prefer', SIDES),
+    required: required === undefined ? 0 : readKnown(memoryProperties, required, 'required'),
+    exportTypes: exportable === undefined ? 0 : readExportable(exportable),
+    dedicated: dedicated === undefined ? undefined : boolean(dedicated, 'dedicated'),
+    priority: priority === undefined ? undefined : readPriority(priority),
+    name: name === undefined ? undefined : string(name, 'name'),
+  };
+}
+
+export function readExportable(value: unknown): number {
+  if (typeof value === 'boolean') return value ? handleTypes.values[PLATFORM_HANDLE_TYPES[0]!] : 0;
+  if (typeof value === 'number' || Array.isArray(value)) return readKnown(handleTypes, value, 'exportable');
+  throw wrongType('a boolean or an array of handle type names', 'exportable', value);
+}
+
+export function readAlignment(value: unknown): number {
+  if (value === undefined) return 1;
+  const alignment = integer(value, 'alignment', 1, MAX_GRAIN);
+  if ((alignment & (alignment - 1)) !== 0) throw outOfRange('a power of two', 'alignment', value);
+  return alignment;
+}
+
+export function readMemoryTypeBits(given: Given<(typeof ALLOCATION_KEYS)[number]>): number | undefined {
+  const { memoryTypeBits, prefersDedicatedAllocation, requiresDedicatedAllocation } = given;
+  boolean(prefersDedicatedAllocation, 'prefersDedicatedAllocation', false);
+  if (boolean(requiresDedicatedAllocation, 'requiresDedicatedAllocation', false)) {
+    throw new VkmemError(
+      'ERR_UNSUPPORTED',
+      'These requirements ask for memory that is dedicated to their resource, which allocate() does not know; ' +
+        'use createBuffer() or createImage()',
+    );
+  }
+  return memoryTypeBits === undefined ? undefined : uint32(memoryTypeBits, 'memoryTypeBits');
+}
+
+function readKnown(names: typeof handleTypes | typeof memoryProperties, value: unknown, name: string): number {
+  const mask = names.parseMask(value, name);
+  if (names.unknownBits(mask) !== 0) throw outOfRange('only known bits', name, value);
+  return mask;
+}
+
+function readPriority(value: unknown): number {
+  if (typeof value !== 'number') throw wrongType('a number', 'priority', value);
+  if (!(value >= 0 && value <= 1)) throw outOfRange('a number from 0 to 1', 'priority', value);
+  return value;
+}

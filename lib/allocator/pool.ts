@@ -1,0 +1,115 @@
+import { disposedError, VkmemError } from '../base/errors.js';
+import type { DeviceBuffer } from '../device/buffer.js';
+import type { DeviceImage } from '../device/image.js';
+import type { DeviceResource, ResourceInfo } from '../device/resource.js';
+import { handleTypes, memoryProperties } from '../vk/generated/enums.js';
+import type { Allocation } from './allocation.js';
+import type { BlockList } from './block-list.js';
+import { demandBytes, demandResource, describe, type Demand } from './demand.js';
+import type { AllocationOptions, PlacedBufferOptions, PlacedImageOptions } from './options.js';
+import { poolStats, type PoolStats } from './stats.js';
+import { survey } from './survey.js';
+
+/** Blocks of one memory type with settings of their own, from `createPool`. It owns what is made in it. */
+export class Pool implements Disposable {
+  /** As it was given. */
+  readonly name: string | undefined;
+  /** The memory type of every block. */
+  readonly memoryTypeIndex: number;
+  readonly #list: BlockList;
+  readonly #onDispose: () => void;
+
+  /** @internal */
+  constructor(list: BlockList, name: string | undefined, onDispose: () => void) {
+    this.name = name;
+    this.memoryTypeIndex = list.settings.memoryTypeIndex;
+    this.#list = list;
+    this.#onDispose = onDispose;
+  }
+
+  /** True once it, or its owner, has been disposed. */
+  get disposed(): boolean {
+    return this.#list.shared.closed;
+  }
+
+  /** A buffer that is bound to memory of the pool, and exportable if the pool is. */
+  createBuffer(options: PlacedBufferOptions): DeviceBuffer {
+    return this.#create('buffer', options) as DeviceBuffer;
+  }
+
+  /** An image that is bound to memory of the pool, and exportable if the pool is. */
+  createImage(options: PlacedImageOptions): DeviceImage {
+    return this.#create('image', options) as DeviceImage;
+  }
+
+  /** Bytes of the pool, to bind resources to or to use through their memory. */
+  allocate(options: AllocationOptions): Allocation {
+    const demand = demandBytes(options);
+    this.#check(demand);
+    return this.#list.allocate(demand);
+  }
+
+  /** What it holds now. It takes time in proportion to the number of allocations. */
+  stats(): PoolStats {
+    this.#checkLive();
+    return poolStats(survey(this.#list, this.name));
+  }
+
+  /** Disposes all that was made in it, and frees its blocks. */
+  dispose(): void {
+    this.#list.close();
+    this.#onDispose();
+  }
+
+  /** The same as `dispose()`. */
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  #create(kind: ResourceInfo['kind'], options: unknown): DeviceResource {
+    const list = this.#list;
+    const demand = demandResource(list.shared.context, kind, options, list.settings.exportTypes);
+    try {
+      this.#check(demand);
+      list.house(demand);
+    } catch (error) {
+      demand.resource.dispose();
+      throw error;
+    }
+    return demand.resource;
+  }
+
+  #checkLive(): void {
+    if (this.disposed) throw disposedError('Pool');
+  }
+
+  #check(demand: Demand): void {
+    this.#checkLive();
+    const { memoryTypeBits = -1, wishes } = demand;
+    const { settings, propertyFlags } = this.#list;
+    const maps = wishes.hostAccess !== undefined && wishes.hostAccess !== 'none';
+    const lacking = (wishes.required | (maps ? memoryProperties.values['host-visible'] : 0)) & ~propertyFlags;
+    if (lacking !== 0 || ((memoryTypeBits >>> settings.memoryTypeIndex) & 1) === 0)
+      throw this.#wrongType(demand, lacking);
+    if ((wishes.exportTypes & ~settings.exportTypes) !== 0) throw this.#notExportable(demand);
+  }
+
+  #wrongType(demand: Demand, lacking: number): VkmemError {
+    const reason = lacking
+      ? `is not ${memoryProperties.show(lacking)}`
+      : `is not among the request's memoryTypeBits, 0b${demand.memoryTypeBits!.toString(2)}`;
+    return new VkmemError(
+      'ERR_NO_MEMORY_TYPE',
+      `The pool cannot give ${describe(demand)}: its memory type, ${this.memoryTypeIndex}, ${reason}; ` +
+        'make a pool with these options as its sample',
+    );
+  }
+
+  #notExportable({ wishes }: Demand): VkmemError {
+    return new VkmemError(
+      'ERR_NOT_EXPORTABLE',
+      `exportable asks for ${handleTypes.show(wishes.exportTypes)}, but the pool can export ` +
+        `${handleTypes.show(this.#list.settings.exportTypes)}; give it to createPool()`,
+    );
+  }
+}
