@@ -96,9 +96,8 @@ export class BlockList implements Hoarder {
     try {
       resource.place(arena.blockOf(slot), arena.placement.offsetOf(slot), tenant);
     } catch (error) {
-      const region = arena.placement.regionOf(slot);
-      arena.placement.free(slot);
-      if (arena === this.dedicated || arena.blocks.size > sharedBlocks) arena.removeBlock(region);
+      arena.free(slot);
+      if (this.shared.blocks.size > sharedBlocks) this.dropSpares();
       throw error;
     }
     arena.occupy(slot, tenant);
@@ -160,7 +159,7 @@ export class BlockList implements Hoarder {
     const gains =
       size > this.#largestShared ||
       resource?.requirements.prefersDedicatedAllocation === true ||
-      // Only the memory that is touched is committed, and a whole block would be as soon as one tenant is.
+      // A driver commits such memory, and reports on that, for a whole allocation.
       (this.propertyFlags & PROPERTY['lazily-allocated']) !== 0;
     return gains && wishes.dedicated !== false && this.settings.maxBlocks === Infinity && !this.#heaps.scarce;
   }

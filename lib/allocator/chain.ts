@@ -21,7 +21,7 @@ export function extendChain(base: AllocateChain, additions: Additions): Allocate
   const merge = (structure: AllocateStructure) => {
     const index = chain.findIndex(({ sType }) => sType === structure.sType);
     if (index < 0) chain.push(structure);
-    else chain[index] = { ...chain[index], ...structure };
+    else chain[index] = Object.assign({}, chain[index], structure);
   };
   if (exportTypes !== 0) merge({ sType: 'VkExportMemoryAllocateInfo', handleTypes: exportTypes });
   if (allocateFlags !== 0) merge({ sType: 'VkMemoryAllocateFlagsInfo', flags: allocateFlags });
