@@ -139,3 +139,6 @@ export const descriptor = (changes = {}) => ({
 
 /** A rule's test and its twin: one scenario, which breaks the rule with the value `bad` and is valid with `good`. */
 export const pair = (vuid, bad, good, run) => ({ vuid: `VUID-${vuid}`, bad, good, run });
+
+/** Violations or unchecked rules by the numbers in their VUIDs. */
+export const numbers = (list) => list.map(({ vuid }) => vuid.replace(/^.*-(\d+)$/, '$1'));

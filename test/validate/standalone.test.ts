@@ -17,6 +17,7 @@ import {
   HOST,
   LOCAL,
   metal,
+  numbers,
   priority,
   PROFILE,
   resource,
@@ -30,8 +31,7 @@ import {
   zircon,
 } from './scenario.js';
 
-const ids = (list) => list.map(({ vuid }) => vuid.replace(/^.*-(\d+)$/, '$1'));
-const lacking = ({ unchecked }) => Object.fromEntries(unchecked.map((rule) => [ids([rule]), rule.needs]));
+const lacking = ({ unchecked }) => Object.fromEntries(unchecked.map((rule) => [numbers([rule]), rule.needs]));
 const importKind = (...pNext) => parseAllocateInfo({ pNext }).imported?.kind;
 
 test('every broken rule is reported, with its path and the actual values', () => {
@@ -71,7 +71,7 @@ test('the members of a repeated structure and of a second import are checked too
   const metalObject = (exportObjectType) => ({ sType: 'VkExportMetalObjectCreateInfoEXT', exportObjectType });
   const repeated = allocate([metalObject('metal-buffer'), metalObject('metal-texture')]);
   expect(repeated.violations).toMatchObject([{ path: 'pNext[1].exportObjectType' }]);
-  expect(ids(allocate([fd(), host()], { size: 100 }).violations)).toEqual(['06657', '01745']);
+  expect(numbers(allocate([fd(), host()], { size: 100 }).violations)).toEqual(['06657', '01745']);
 });
 
 test('a structure whose extension is off is refused by name', () => {
@@ -94,8 +94,8 @@ describe('import operations', () => {
       ...[android, screen].map((make) => make({ buffer: null })),
     ];
     expect(importKind(...idle)).toBeUndefined();
-    expect(ids(allocate(idle, { size: 0 }).violations)).toContain('07897');
-    expect(ids(allocate([...idle, collection()]).violations)).not.toContain('06657');
+    expect(numbers(allocate(idle, { size: 0 }).violations)).toContain('07897');
+    expect(numbers(allocate([...idle, collection()]).violations)).not.toContain('06657');
   });
 
   test.each(['d3d11-texture', 'd3d11-texture-kmt', 'd3d12-resource'])('%s ignores allocationSize', (handleType) => {
@@ -107,7 +107,9 @@ describe('import operations', () => {
   });
 
   test('d3d12-heap does not', () => {
-    expect(ids(allocate([win32({ handleType: 'd3d12-heap' })], { size: HEAP_SIZE + 1 }).violations)).toEqual(['01713']);
+    expect(numbers(allocate([win32({ handleType: 'd3d12-heap' })], { size: HEAP_SIZE + 1 }).violations)).toEqual([
+      '01713',
+    ]);
   });
 });
 

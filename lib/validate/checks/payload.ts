@@ -54,6 +54,12 @@ export function fitsPayload(request: Importing, _: Digest, { capacity }: Facts):
   }
 }
 
+/** No rule of its own forbids an empty import, but a driver may answer one with success and no memory. */
+export function fillsPartOfPayload(request: Importing, device: Digest, facts: Facts): Finding {
+  if (request.allocationSize > 0) return fitsPayload(request, device, facts);
+  return violation(request, 'allocationSize', 'is 0, but no payload is empty; import at least one byte');
+}
+
 export function hasSize(request: Importing, size: number | undefined, of: string): Finding {
   if (size === undefined) return needs('payload.size');
   if (request.allocationSize !== size) {

@@ -1,7 +1,7 @@
 // Importing a POSIX file descriptor.
 import { DMA_BUF, FD_TYPES, OPAQUE_FD } from '../../chain/handle-types.js';
 import {
-  fitsPayload,
+  fillsPartOfPayload,
   isAllowedTypeIfForeign,
   isAsAllocated,
   isFromThisDevice,
@@ -10,7 +10,18 @@ import {
   onlyFor,
 } from '../checks/payload.js';
 import { isImportable, isKnownType, isTypeIn } from '../checks/support.js';
-import { given, importing, rule } from '../rule.js';
+import type { Digest } from '../digest.js';
+import { given, importing, rule, violation, type Finding, type Importing } from '../rule.js';
+import { hex } from '../show.js';
+
+/** A dma-buf is one piece of memory. Specifications after 1.4.309 give this a number of its own, 12523. */
+function isSingleDmaBuf(request: Importing, device: Digest): Finding {
+  const mask = device.deviceMaskOf(request);
+  if (request.imported.handleType === DMA_BUF && mask & (mask - 1)) {
+    const problem = `is 'dma-buf', but the memory would have an instance on each device of ${hex(mask)}`;
+    return violation(request.imported.link, 'handleType', `${problem}; give a device mask of one bit`);
+  }
+}
 
 export const fd = [
   given('importFd', [
@@ -27,7 +38,13 @@ export const fd = [
   importing(
     ['fd'],
     [
-      rule('VUID-VkImportMemoryFdInfoKHR-handleType-00667', "The device can import the fd's handle type", isImportable),
+      rule(
+        'VUID-VkImportMemoryFdInfoKHR-handleType-00667',
+        "The device can import the fd's handle type",
+        (request, device, facts) => {
+          return isImportable(request, device, facts) ?? isSingleDmaBuf(request, device);
+        },
+      ),
       rule('VUID-VkImportMemoryFdInfoKHR-handleType-00670', 'An fd is open, and of its handle type', isHandleOfItsType),
       rule('VUID-VkImportMemoryFdInfoKHR-fd-00668', 'An fd comes from the same physical device', isFromThisDevice),
       rule(
@@ -42,8 +59,8 @@ export const fd = [
       ),
       rule(
         'VUID-VkImportMemoryFdInfoKHR-fd-01520',
-        'A dma-buf holds as many bytes as are imported',
-        onlyFor(DMA_BUF, fitsPayload),
+        'A dma-buf holds the bytes that are imported, and those are at least one',
+        onlyFor(DMA_BUF, fillsPartOfPayload),
       ),
       rule(
         'VUID-VkMemoryAllocateInfo-memoryTypeIndex-00648',

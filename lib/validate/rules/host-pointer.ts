@@ -1,7 +1,7 @@
 // Importing memory of the host.
 import { HOST_TYPES } from '../../chain/handle-types.js';
 import { handleTypes } from '../../vk/generated/enums.js';
-import { fitsPayload, isAllowedType, isLive, onlyFor } from '../checks/payload.js';
+import { fillsPartOfPayload, isAllowedType, isLive, onlyFor } from '../checks/payload.js';
 import { isImportable, isKnownType, isTypeIn } from '../checks/support.js';
 import type { Digest } from '../digest.js';
 import { misalignment, type Facts } from '../gather.js';
@@ -11,7 +11,7 @@ import { hex } from '../show.js';
 function pointsAtEnough(request: Importing, device: Digest, facts: Facts): Finding {
   const { link, member, handle } = request.imported;
   if (handle === undefined || facts.valid === false) return isLive(link, member, 'range of host memory', false);
-  return fitsPayload(request, device, facts);
+  return fillsPartOfPayload(request, device, facts);
 }
 
 function isNotDedicated(slot: 'dedicatedInfo' | 'dedicatedInfoNV') {
@@ -54,7 +54,7 @@ export const hostPointer = [
       'VUID-VkImportMemoryHostPointerInfoEXT-pHostPointer-01749',
       'A host pointer is aligned',
       ({ importHost }, device) => {
-        if (importHost.pHostPointer === undefined) return;
+        if (importHost.handleType === 0 || importHost.pHostPointer === undefined) return;
         const address = importHost.pHostPointer.value;
         if (address === undefined) return needs('pHostPointer as an address');
         if (misalignment(address, device) !== 0) {
@@ -75,12 +75,12 @@ export const hostPointer = [
       ),
       rule(
         'VUID-VkImportMemoryHostPointerInfoEXT-handleType-01750',
-        'A host allocation holds as many bytes as are imported',
+        'A host allocation holds the bytes that are imported, and those are at least one',
         onlyFor(handleTypes.values['host-allocation'], pointsAtEnough),
       ),
       rule(
         'VUID-VkImportMemoryHostPointerInfoEXT-handleType-01751',
-        'Mapped foreign memory holds as many bytes as are imported',
+        'Mapped foreign memory holds the bytes that are imported, and those are at least one',
         onlyFor(handleTypes.values['host-mapped-foreign-memory'], pointsAtEnough),
       ),
       rule(

@@ -7,6 +7,8 @@ import {
   exportAs,
   fd,
   host,
+  HOST as HOST_VISIBLE,
+  LOCAL,
   pair,
   SIZE,
   win32,
@@ -50,6 +52,7 @@ export const handles = [
   pair(`${FD}-handleType-00667`, 0n, 1n, (handle) =>
     allocate([fd(), dedicated('image', handle)], withSupport('opaque-fd', { dedicatedOnly: true })),
   ),
+  pair(`${FD}-handleType-00667`, LOCAL, HOST_VISIBLE, (type) => allocate([fd({ handleType: 'dma-buf' })], { type })),
   live(`${FD}-handleType-00670`, [fd()]),
   pair(`${FD}-handleType-00670`, 'dma-buf', 'opaque-fd', (handleType) =>
     allocate([fd()], { payload: { valid: true }, ...descriptor({ handleType }) }),
@@ -57,6 +60,7 @@ export const handles = [
   sameDevice(`${FD}-fd-00668`, fd()),
   sameDriver(`${FD}-fd-01746`, fd()),
   ...asAllocated(`${INFO}-allocationSize-01742`, fd()),
+  pair(`${FD}-fd-01520`, 0, 1, (size) => allocate([fd({ handleType: 'dma-buf' })], { size, payload: { size: 1 } })),
   fits(`${FD}-fd-01520`, fd({ handleType: 'dma-buf' })),
   allowedType(`${INFO}-memoryTypeIndex-00648`, [fd({ handleType: 'dma-buf' })]),
 
@@ -97,6 +101,7 @@ export const handles = [
   pair(`${HOST}-handleType-01750`, SIZE - 1, SIZE, (length) =>
     allocate([host({ pHostPointer: new Uint8Array(length) })]),
   ),
+  pair(`${HOST}-handleType-01750`, 0, 4096, (size) => allocate([host()], { size, payload: { size: 4096 } })),
   fits(`${HOST}-handleType-01751`, host({ handleType: 'host-mapped-foreign-memory' })),
   allowedType(`${INFO}-memoryTypeIndex-01744`, [host()]),
   pair(`${INFO}-allocationSize-01745`, 4097, 4096, (size) => allocate([host()], { size })),

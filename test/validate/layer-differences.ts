@@ -1,0 +1,59 @@
+// Where the Khronos layer and vkmem may differ, and why. Any other difference fails the differential test.
+
+/** The layer that Chromium builds for Linux skips these structures unread. */
+export const UNREAD_BY_LAYER = /Win32|Metal|ANDROID|FUCHSIA|QNX/;
+
+/** Once the layer meets a structure for the second time, it checks only part of the chain. */
+export const STOPS_THE_LAYER = 'VUID-VkMemoryAllocateInfo-sType-unique';
+
+/** Errors of the layer that vkmem reports under one of the `ours` rules. */
+export const UNDER_ANOTHER_NUMBER = [
+  {
+    reason: 'The layer says this of every size of 0, export or not.',
+    theirs: ['07899'],
+    ours: ['07897', '01520', '01742', '01750', '01751', '07900', '07901', '00669', '01748'],
+  },
+  {
+    reason: 'A number that is newer than the 1.4.309 registry: a dma-buf cannot have several instances.',
+    theirs: ['12523'],
+    ours: ['00667'],
+  },
+  {
+    reason: 'vkmem refuses the pointer or the structure itself, and then puts no invalid query to the driver.',
+    theirs: ['01744'],
+    ours: ['pNext-pNext', '01748', '01749', 'pHostPointer-parameter'],
+  },
+  {
+    reason: 'Without the extension there is no alignment, and the layer divides by 0.',
+    theirs: ['01745', '01749'],
+    ours: ['pNext-pNext'],
+  },
+];
+
+/** Rules that vkmem reports and the layer does not, or not always; with `beside`, only if that rule is broken too. */
+export const BEYOND_THE_LAYER = [
+  { reason: 'The layer does not check that the extension of a chained structure is enabled.', rules: ['pNext-pNext'] },
+  {
+    reason: 'The layer does not ask what a handle type supports when memory is allocated.',
+    rules: ['00639', '00656', '00667', '01747'],
+  },
+  {
+    reason: 'The layer cannot see the size of a payload, and does not query a dma-buf.',
+    rules: ['00648', '01520', '01742', '01750', '01751'],
+  },
+  {
+    reason: 'The layer has no rules for NV dedicated memory.',
+    rules: ['00649', '00650', '00651', '00652', '00653', '02805'],
+  },
+  { reason: 'The layer checks hardware buffers only on Android.', rules: ['01874', '07900', '07901'] },
+  {
+    reason: 'The layer ignores the size of an image that is exported as a hardware buffer, a type unknown here.',
+    rules: ['01713'],
+    beside: 'VkExportMemoryAllocateInfo-handleTypes-parameter',
+  },
+  {
+    reason: 'The layer lets dedicated memory be larger than its resource; 1.4.309 does not.',
+    rules: ['02964', '02965'],
+  },
+  { reason: 'The layer takes an export of no handle type for an export, and reports 07899.', rules: ['07897'] },
+];
