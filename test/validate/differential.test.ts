@@ -27,10 +27,16 @@ function openUnderLayer({ options, ...profile }, onMessage) {
   return { device, objects };
 }
 
+/** The chain as the layer reads it: the first of each structure that it was built with. */
+function asLayerReadsIt({ pNext, ...head }) {
+  const isFirst = ({ sType }, index) => pNext.findIndex((link) => link.sType === sType) === index;
+  return { ...head, pNext: pNext.filter(isFirst).filter(({ sType }) => !UNREAD_BY_LAYER.test(sType)) };
+}
+
 function compare(device, info, theirs) {
   const judge = (request) => device.validate(request).violations.map(({ vuid }) => vuid);
   const ofWhole = judge(info);
-  const ofRead = judge({ ...info, pNext: info.pNext.filter(({ sType }) => !UNREAD_BY_LAYER.test(sType)) });
+  const ofRead = judge(asLayerReadsIt(info));
   const ours = [...ofWhole, ...ofRead];
   if (theirs.length > 0) expect(ofWhole, 'the layer objects to a request that vkmem accepts').not.toEqual([]);
 
@@ -60,6 +66,7 @@ test('vkmem and the Khronos layer agree on random chains', { timeout: 60_000 + 2
     using device = opened.device;
     using _handle = opened.objects.handle;
     await Promise.resolve();
+    expect(errors).toEqual([]);
 
     const property = fc.asyncProperty(randomRequests(opened.objects), async (request) => {
       const info = withObjects(request, opened.objects);

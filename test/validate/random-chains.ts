@@ -28,6 +28,7 @@ export const DEVICES = [
   {
     devices: [{}, {}],
     group: 0,
+    instanceExtensions: ['VK_NV_external_memory_capabilities'],
     extensions: each(['VK_NV_dedicated_allocation', 'VK_NV_external_memory'], true),
     handleTypes: { 'host-allocation': { memoryTypeBits: 0b110 }, 'dma-buf': { memoryTypeBits: 0b011 } },
     options: {
