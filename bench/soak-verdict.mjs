@@ -1,0 +1,31 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { countFds, countMappings } from '../test/support/resources.mjs';
+
+export const SAMPLES = 20;
+/** In the first fifth of a run V8 compiles the code and sizes its heap. */
+const WARM_UP = 4;
+const WINDOW = 3;
+/** Between the middles of the two windows lie 65% of the rounds, so in 100,000 this is 65 bytes a round. */
+const ALLOWED_GROWTH = 4 * 2 ** 20;
+
+setFlagsFromString('--expose-gc');
+const collect = runInNewContext('gc');
+
+export function sample() {
+  collect();
+  return { fds: countFds(), mappings: countMappings(), resident: process.memoryUsage.rss() };
+}
+
+/** Fds and mappings may not change at all. Resident memory is the median of the first and of the last samples. */
+export function judge(samples) {
+  const warm = samples.slice(WARM_UP);
+  const median = (some) => some.map(({ resident }) => resident).sort((a, b) => a - b)[WINDOW >> 1];
+  const [first, last] = [median(warm.slice(0, WINDOW)), median(warm.slice(-WINDOW))];
+  const [fds, mappings] = ['fds', 'mappings'].map((key) => [...new Set(warm.map((each) => each[key]))]);
+  const mebibytes = (bytes) => `${(bytes / 2 ** 20).toFixed(1)} MiB`;
+  return {
+    flat: fds.length === 1 && mappings.length === 1 && last - first <= ALLOWED_GROWTH,
+    summary: `${fds.join(', ')} fds; ${mappings.join(', ')} shared mappings; resident ${mebibytes(first)} to ${mebibytes(last)}`,
+  };
+}

@@ -1,0 +1,15 @@
+import { expect, test } from 'vitest';
+import { runNode } from '../support/peer.mjs';
+import { DRIVERS } from './drivers.mjs';
+
+test.for(DRIVERS)(
+  'on the %s driver, a step that runs out of fds says so, leaks none, and works once there are',
+  async (kind) => {
+    const { code, signal, stdout, stderr } = await runNode(new URL('starved.mjs', import.meta.url), [kind]);
+    expect({ code, signal }, stderr).toEqual({ code: 0, signal: null });
+    const failures = JSON.parse(stdout);
+    expect(Object.keys(failures)).toEqual(
+      expect.arrayContaining(['create a pool', 'export an image', 'import an image', 'hand over']),
+    );
+  },
+);
