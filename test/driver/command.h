@@ -36,6 +36,7 @@ Commands QueueCommands();
 void AfterFailure(VkDevice device, const VkMemoryAllocateInfo* info, const VkAllocationCallbacks*, VkDeviceMemory*);
 void AfterFailure(VkDevice device);
 void AfterFailure(VkQueue queue);
+void AfterFailure(VkCommandBuffer commands);
 void AfterFailure(auto...) {}
 
 // Once a caller has been told that the device is lost, nothing is in flight any more.

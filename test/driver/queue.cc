@@ -175,6 +175,8 @@ VkResult QueueWaitIdle(VkQueue queue) { return DeviceWaitIdle(DeviceOf(queue).As
 void AfterFailure(VkDevice device) { DeviceWaitIdle(device); }
 void AfterFailure(VkQueue queue) { QueueWaitIdle(queue); }
 
+void AfterFailure(VkCommandBuffer commands) { Get<CommandBuffer>(commands).state = State::kInvalid; }
+
 void DropLostWork(const Script& script) {
   for (const auto& [handle, object] : Objects()) {
     auto* device = object->script == &script ? dynamic_cast<Device*>(object.get()) : nullptr;

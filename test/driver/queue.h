@@ -8,7 +8,7 @@ struct CommandBuffer : Object {
   static constexpr const char* kKind = "commandBuffer";
   static constexpr bool kDispatchable = true;
 
-  enum class State : uint8_t { kInitial, kRecording, kExecutable };
+  enum class State : uint8_t { kInitial, kRecording, kExecutable, kInvalid };
 
   State state = State::kInitial;
   Work work;

@@ -21,7 +21,7 @@ const uniqueName = () => `Local\\vkmem-größe-記憶-🌋-${randomUUID()}`;
 
 /** A buffer of one handle type, on memory allocated with the chain that `chainFor(buffer)` gives. */
 function boundBuffer(device, handleType, chainFor) {
-  const buffer = device.createBuffer({ ...BUFFER, handleTypes: [handleType] });
+  const buffer = device.createBuffer({ ...BUFFER, usage: ['transfer-src', 'transfer-dst'], handleTypes: [handleType] });
   const allocationSize = buffer.memoryRequirements.size;
   buffer.bind(device.allocateMemory({ allocationSize, memoryTypeIndex: HOST_COHERENT, pNext: chainFor(buffer) }));
   return buffer;
@@ -94,19 +94,21 @@ export const scenarios = {
     assert.equal(countHandles(), before);
   },
 
-  'access rights and security attributes reach the driver'(t) {
+  'access rights and security attributes reach the driver, and take effect'(t) {
     const { driver, device } = scriptedDevice(t);
-    // Self-relative, with a DACL that is present and null.
-    const lpSecurityDescriptor = Uint8Array.of(1, 0, 0x04, 0x80, ...new Uint8Array(16));
-    const pAttributes = { lpSecurityDescriptor, bInheritHandle: true };
-    exportedBuffer(device, 'opaque-win32', { pAttributes, dwAccess: 0x80000001 });
-    const { dwAccess, pAttributes: received } = driver.allocations[0].pNext[1];
-    assert.deepEqual([dwAccess, received.nLength, received.bInheritHandle], [0x80000001, 24, 1]);
-    // The driver hands the descriptor to CreateFileMapping, which refuses an unknown revision.
-    lpSecurityDescriptor[0] = 9;
-    assert.throws(() => exportedBuffer(device, 'opaque-win32', { pAttributes }), {
-      code: 'VK_ERROR_OUT_OF_HOST_MEMORY',
+    // Self-relative descriptors with a DACL at the given offset. A null DACL admits everyone, an empty one no one.
+    const withDacl = (offset, ...dacl) =>
+      Uint8Array.of(1, 0, 0x04, 0x80, ...Array(12).fill(0), offset, 0, 0, 0, ...dacl);
+    const [open, shut] = [withDacl(0), withDacl(20, 2, 0, 8, 0, 0, 0, 0, 0)].map((lpSecurityDescriptor) => {
+      const name = uniqueName();
+      const pAttributes = { lpSecurityDescriptor, bInheritHandle: true };
+      exportedBuffer(device, 'opaque-win32', { name, pAttributes, dwAccess: 0x80000001 });
+      return () => importedBuffer(device, 'opaque-win32', { name });
     });
+    const { dwAccess, pAttributes } = driver.allocations[0].pNext[1];
+    assert.deepEqual([dwAccess, pAttributes.nLength, pAttributes.bInheritHandle], [0x80000001, 24, 1]);
+    open();
+    assert.throws(shut, { code: 'VK_ERROR_INVALID_EXTERNAL_HANDLE' });
   },
 
   'the very handle that the driver gave is kept, never lent, and closed with the memory'(t) {
@@ -174,8 +176,8 @@ export const scenarios = {
 
   async 'a Direct3D resource imports by name'(t) {
     const name = uniqueName();
-    await foreignHandle(t, 'd3d12-resource', { name });
-    assertPattern(await importedBuffer(scriptedDevice(t).device, 'd3d12-resource', { name }).read(), 'd3d12-resource');
+    await foreignHandle(t, 'opaque-win32', { name });
+    assertPattern(await importedBuffer(scriptedDevice(t).device, 'd3d12-resource', { name }).read(), 'opaque-win32');
   },
 
   'a closed handle is refused, and nothing is left'(t) {
@@ -183,7 +185,10 @@ export const scenarios = {
     const before = countHandles();
     const closed = 0xfff0;
     assert.throws(() => ExternalHandle.copy('opaque-win32', closed), { code: 'ERR_INVALID_HANDLE' });
-    assert.throws(() => importedBuffer(device, 'opaque-win32', { handle: closed }), { code: 'ERR_INVALID_HANDLE' });
+    assert.throws(() => importedBuffer(device, 'opaque-win32', { handle: closed }), {
+      code: 'ERR_VALIDATION',
+      message: /pNext\[0\]\.handle .*not open/,
+    });
     assert.equal(countHandles(), before);
   },
 };
