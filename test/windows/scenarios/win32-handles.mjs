@@ -187,7 +187,7 @@ export const scenarios = {
     assert.throws(() => ExternalHandle.copy('opaque-win32', closed), { code: 'ERR_INVALID_HANDLE' });
     assert.throws(() => importedBuffer(device, 'opaque-win32', { handle: closed }), {
       code: 'ERR_VALIDATION',
-      message: /pNext\[0\]\.handle .*not open/,
+      message: /handleType-00661/,
     });
     assert.equal(countHandles(), before);
   },
