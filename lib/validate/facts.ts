@@ -30,15 +30,25 @@ export interface AllocateFacts {
 
 /** The members of a descriptor that the rules read. */
 export interface PayloadDescriptor {
+  /** The version of the format. */
   readonly version: 1;
+  /** The type of the handle that it came with. */
   readonly handleType: HandleType;
+  /** As the payload was allocated. */
   readonly allocationSize: number;
+  /** As the payload was allocated. */
   readonly memoryTypeIndex: number;
+  /** Whether the payload is dedicated to `resource`. */
   readonly dedicated: boolean;
+  /** The exporter's. */
   readonly deviceUUID: string;
+  /** The exporter's. */
   readonly driverUUID: string;
+  /** The payload's effective device mask. */
   readonly deviceMask: number;
+  /** The exporter's physical devices, in order. */
   readonly deviceUUIDs: readonly string[];
+  /** The create info of the exported resource, or null for bare memory. */
   readonly resource: CreateInfoFacts | null;
 }
 
@@ -54,9 +64,11 @@ export interface PayloadFacts {
   readonly memoryTypeBits?: number;
   /** The format that the Android or QNX properties query gives. */
   readonly format?: Format | number;
-  /** Of an Android hardware buffer, a QNX Screen buffer or a Metal texture, as are `height` and `layers`. */
+  /** In texels. Of an Android hardware buffer, a QNX Screen buffer or a Metal texture, as are the next two. */
   readonly width?: number;
+  /** In texels, like `width`. */
   readonly height?: number;
+  /** The number of array layers. */
   readonly layers?: number;
   /** Of a Metal texture. */
   readonly mipLevels?: number;
