@@ -4,9 +4,12 @@ import { readFileSync } from 'node:fs';
 import { VkmemError } from '../base/errors.js';
 import { nearest } from '../base/nearest.js';
 import { EXIT, notify, print, printJson, UsageError, type Command, type ExitCode } from './command.js';
+import * as info from './info.js';
 import * as map from './map/command.js';
+import * as selftest from './selftest/command.js';
+import * as validate from './validate/command.js';
 
-const COMMANDS = new Map<string, Command>(Object.entries({ map }));
+const COMMANDS = new Map<string, Command>(Object.entries({ info, selftest, validate, map }));
 
 const HELP = `Usage: vkmem COMMAND [OPTIONS]
 

@@ -67,6 +67,8 @@ describe('JSON', () => {
     ['{"a": 0x10}', "found '0x10'; put a hexadecimal number in double quotes"],
     ['{a: 1}', 'put names in double quotes'],
     ['{“a”: 1}', 'straight double quotes'],
+    ['[-Infinity]', 'only finite numbers'],
+    ['```json\n{}', 'Markdown fence'],
     ['[NULL]', 'true, false and null'],
     ['// size\n{}', 'JSON has no comments'],
     ['[\u00a01]', 'invisible character'],

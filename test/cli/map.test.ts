@@ -53,17 +53,23 @@ const SMALL = dumpOf(
 test('draws each pool under its heap, with names and a legend', () => {
   const { texts } = draw(SMALL);
   expect(texts).toEqual(expect.arrayContaining(Object.keys(COLOURS)));
-  expect(texts.filter((text) => /^(Test|Heap|Default|Pool|Block|Dedicated|mesh \d|scan \d)/.test(text!))).toEqual([
+  expect(texts.filter((text) => /^(Test|Heap|Default|Pool|Block|Dedicated|mesh,|scan,)/.test(text!))).toEqual([
     'Test GPU',
     'Heap 0 (8 GiB, device-local)',
     'Default pool, Type 1 (device-local)',
     'Block 0, 8 MiB',
-    'mesh 2 MiB',
+    'mesh, 2 MiB',
     'Heap 1 (256 MiB)',
     'Pool 0 - frames, Type 0 (host-visible, 0x100)',
     'Dedicated, 1 MiB',
-    'scan 1 MiB',
+    'scan, 1 MiB',
   ]);
+});
+
+test('orders heaps by number, however the file does', () => {
+  const MemoryInfo = { 'Heap 10': {}, 'Heap 2': {}, 'Heap 1': {} };
+  const { texts } = draw(dumpOf({}, { MemoryInfo }));
+  expect(texts.filter((text) => text!.startsWith('Heap'))).toEqual(['Heap 1', 'Heap 2', 'Heap 10']);
 });
 
 test('places allocations to scale', () => {
@@ -109,8 +115,13 @@ test.each([
   expect(new Set(all('*').map(({ tagName }) => tagName))).toEqual(
     new Set(['svg', 'desc', 'rect', 'text', 'g', 'title']),
   );
-  expect(texts).toEqual(expect.arrayContaining([shown, `Pool ${shown}, Type 1 (device-local)`, `${shown} 1 B`]));
+  expect(texts).toEqual(expect.arrayContaining([shown, `Pool ${shown}, Type 1 (device-local)`, `${shown}, 1 B`]));
   expect(tooltips).toContain(shown);
+});
+
+test('sums a name over its composed and decomposed spellings', () => {
+  const DedicatedAllocations = ['caf\u00e9', 'cafe\u0301'].map((Name) => ({ Type: 'BUFFER', Size: 1, Name }));
+  expect(draw(dumpOf({ DedicatedAllocations })).texts).toContain('caf\u00e9 ×2: 2 B');
 });
 
 test('cuts a long name short, between characters', () => {

@@ -13,6 +13,8 @@ const TOKEN = /[\w.+-]{1,40}|[^]/uy;
 /** What to do about the usual ways in which pasted text is not JSON, by how the offending text starts. */
 const ADVICE: readonly (readonly [RegExp, string])[] = [
   [/^(\/[/*]|#)/, 'JSON has no comments'],
+  [/^```/, 'remove the Markdown fence'],
+  [/^-?(nan|inf|infinity)\b/i, 'JSON has only finite numbers'],
   [/^['`‘’“”„]/, 'JSON strings take straight double quotes'],
   [/^0x/i, 'put a hexadecimal number in double quotes'],
   [/^0\d/, 'a JSON number has no leading zero'],
@@ -130,7 +132,7 @@ class Parser {
 
   #expected(what: string): TextError {
     const start = this.#at;
-    const ahead = this.#text.slice(start, start + 8);
+    const ahead = this.#text.slice(start, start + 10);
     const token = this.#match(TOKEN)?.[0];
     const advice = ADVICE.find(([pattern]) => pattern.test(ahead))?.[1];
     const found = token === undefined ? 'the end of the file' : show(token);

@@ -2,7 +2,7 @@ import { createReadStream, statSync } from 'node:fs';
 
 import { VkmemError } from '../../base/errors.js';
 import { messageOf, notify, UsageError } from '../command.js';
-import { formatBytes } from '../text.js';
+import { formatBytes, printable } from '../text.js';
 import { decode } from './decode.js';
 import { parseJson } from './json.js';
 
@@ -22,22 +22,15 @@ export async function readJson<Result>(
   { limit = 16 * 2 ** 20, lossy = false }: ReadOptions = {},
 ): Promise<Result> {
   const bytes = await readBytes(path, limit);
-  return blaming(path, () => {
+  try {
     const { text, fault } = decode(bytes);
     if (fault && !lossy) throw fault;
-    const json = parseJson(text);
+    // Before parsing, because it explains the syntax errors that a two-byte code page causes.
     if (fault) notify(`vkmem: warning: ${nameOf(path)}: ${fault.message}`);
-    return interpret(json);
-  });
-}
-
-/** Runs `use`, and reports the values that it refuses as faults of the file that they came from. */
-export function blaming<Result>(path: string, use: () => Result): Result {
-  try {
-    return use();
+    return interpret(parseJson(text));
   } catch (error) {
     if (![SyntaxError, TypeError, RangeError, VkmemError].some((kind) => error instanceof kind)) throw error;
-    throw new UsageError(`${nameOf(path)}: ${messageOf(error)}`);
+    throw new UsageError(printable(`${nameOf(path)}: ${messageOf(error)}`));
   }
 }
 

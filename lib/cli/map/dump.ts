@@ -117,9 +117,11 @@ export function totalsOf(pools: readonly Pool[]): Totals {
   };
 }
 
-/** The key, value and path of each member of an object that may be left out. */
+/** The key, value and path of each member of an object that may be left out, with 'Type 2' before 'Type 10'. */
 function members(value: unknown, path: string): [key: string, value: unknown, path: string][] {
-  return Object.entries(object(value ?? {}, path)).map(([key, member]) => [key, member, `${path}['${key}']`]);
+  return Object.entries(object(value ?? {}, path))
+    .sort(([a], [b]) => a.length - b.length || (a < b ? -1 : 1))
+    .map(([key, member]) => [key, member, `${path}['${key}']`]);
 }
 
 function readFlags(flags: unknown, path: string): string[] {
@@ -152,6 +154,6 @@ function readAllocations(list: unknown, listPath: string, blockSize?: number): A
     if (blockSize !== undefined && size > blockSize - offset) {
       throw outOfRange(`an end within the block's ${blockSize} bytes`, path, offset + size);
     }
-    return { offset, size, kind: KINDS.get(type) ?? 'other', name: string(Name ?? '', `${path}.Name`) };
+    return { offset, size, kind: KINDS.get(type) ?? 'other', name: string(Name ?? '', `${path}.Name`).normalize() };
   });
 }

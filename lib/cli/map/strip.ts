@@ -75,7 +75,8 @@ function drawAllocation(allocation: Allocation, parts: readonly Box[]): string {
   const room = widest.width - 2 * LABEL_MARGIN;
   const size = formatBytes(allocation.size);
   const fits = (label: string): boolean => label.length * CHARACTER_WIDTH <= room;
-  const label = [`${allocation.name} ${size}`.trimStart()].find(fits) ?? allocation.name;
+  const full = allocation.name === '' ? size : `${allocation.name}, ${size}`;
+  const label = fits(full) ? full : allocation.name;
   if (label !== '' && (fits(label) || room >= LEAST_LABEL)) {
     elements.push(text(widest.x + LABEL_MARGIN, widest.y + (ROW_HEIGHT + FONT_SIZE) / 2 - 2, room, label));
   }

@@ -1,0 +1,67 @@
+import { listDevices, VkmemError, type DeviceProfile, type ExternalSupport } from '../index.js';
+import { EXIT, parseCommandLine, print, printJson, type ExitCode } from './command.js';
+import { noMatch, select } from './selector.js';
+import { formatBytes, table } from './text.js';
+
+export const help = `Usage: vkmem info [--device DEVICE] [--json]
+
+Lists each device's heaps and memory types, and the handle types that it can export and import.
+
+  --device DEVICE  an index, a UUID or part of a name (default: all devices)
+  --library PATH   the Vulkan loader or driver to use (default: the system's loader)
+  --json           print the profiles as JSON, to be saved for "vkmem validate --profile"`;
+
+export function run(args: string[]): ExitCode {
+  const { values } = parseCommandLine(args, {
+    device: { type: 'string' },
+    library: { type: 'string' },
+    json: { type: 'boolean' },
+  });
+  const profiles = listDevices({ library: values.library });
+  if (profiles.length === 0) {
+    throw new VkmemError('ERR_NO_DEVICE', 'No driver offers a device with Vulkan 1.1 or later; install a GPU driver');
+  }
+  const chosen = select(profiles, values.device);
+  if (chosen.length === 0) throw new VkmemError('ERR_NO_DEVICE', noMatch(profiles, values.device));
+
+  if (values.json) printJson(chosen.map(([, profile]) => profile));
+  else print(chosen.flatMap(([index, profile]) => describe(index, profile)).slice(0, -1));
+  return EXIT.fine;
+}
+
+function describe(index: number, profile: DeviceProfile): string[] {
+  const { deviceGroup, features, limits } = profile;
+  const about = [
+    ['type', profile.type === 'cpu' ? 'cpu (a software device)' : profile.type],
+    ['driver', profile.driver || 'not named'],
+    ['Vulkan', profile.apiVersion],
+    ['device UUID', profile.deviceUUID],
+    ['driver UUID', profile.driverUUID],
+    ...(deviceGroup.deviceUUIDs.length > 1 ? [['device group', list(deviceGroup.deviceUUIDs)]] : []),
+    ['features', list(Object.entries(features).flatMap(([name, has]) => (has ? [name] : [])))],
+  ];
+  const heaps = profile.memoryHeaps.map(({ size, flags }, heap) => [String(heap), formatBytes(size), list(flags)]);
+  const types = profile.memoryTypes.map((type, i) => [String(i), String(type.heapIndex), list(type.propertyFlags)]);
+  const handles = Object.entries(profile.handleTypes).map(([name, { buffer, image }]) => [
+    name,
+    abilities(buffer),
+    abilities(image),
+  ]);
+  const tables = [
+    about,
+    [['heap', 'size', 'flags'], ...heaps],
+    [['memory type', 'heap', 'properties'], ...types],
+    [['handle type', 'buffer', 'image'], ...(handles.length > 0 ? handles : [['none']])],
+    [['limit', 'value'], ...Object.entries(limits).map(([name, value]) => [name, String(value)])],
+  ];
+  return [`Device ${index}: ${profile.name}`, ...tables.flatMap((rows) => [...table(rows), ''])];
+}
+
+function abilities({ exportable, importable, dedicatedOnly }: ExternalSupport): string {
+  const words = [exportable && 'export', importable && 'import'].filter((word) => word !== false);
+  return words.length > 0 && dedicatedOnly ? `${list(words)} (dedicated only)` : list(words);
+}
+
+function list(words: readonly string[]): string {
+  return words.length === 0 ? '-' : words.join(', ');
+}

@@ -1,0 +1,91 @@
+import { randomUUID } from 'node:crypto';
+
+import type { DeviceProfile } from '../../index.js';
+import { messageOf, notify } from '../command.js';
+import { cellsOf, countOf, nameOf, type Cell, type Outcome, type Report, type Result } from './cells.js';
+import { Peer } from './peer.js';
+import type { DeviceChoice } from './steps.js';
+
+/** An exporter and an importer, each with the device open, joined by a channel. */
+class Pair {
+  readonly #exporter: Peer;
+  readonly #importer: Peer;
+
+  constructor(seconds: number) {
+    this.#exporter = new Peer('exporter', seconds);
+    this.#importer = new Peer('importer', seconds);
+  }
+
+  async open(choice: DeviceChoice): Promise<DeviceProfile> {
+    const name = `selftest-${randomUUID().slice(-12)}`;
+    const profile = await this.#exporter.run('open', choice);
+    await this.#importer.run('open', choice);
+    await this.#exporter.run('listen', name);
+    await Promise.all([this.#exporter.run('accept'), this.#importer.run('connect', name)]);
+    return profile;
+  }
+
+  async roundTrip(cell: Cell): Promise<Outcome> {
+    try {
+      const obstacle = await this.#exporter.run('allocate', cell);
+      if (obstacle !== null) return { status: 'skipped', reason: obstacle };
+      await this.#exporter.run('export');
+      await Promise.all([this.#exporter.run('send'), this.#importer.run('import')]);
+      await this.#exporter.run('verify');
+      return { status: 'passed', reason: null };
+    } catch (error) {
+      return { status: 'failed', reason: messageOf(error) };
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.#importer.run('close');
+    await this.#exporter.run('close');
+  }
+
+  kill(): void {
+    this.#exporter.kill();
+    this.#importer.kill();
+  }
+}
+
+/** Runs every cell, with progress on stderr. Whatever goes wrong is in the report. */
+export async function runSelftest(choice: DeviceChoice, seconds: number): Promise<Report> {
+  const results: Result[] = [];
+  let device: DeviceProfile | null = null;
+  let error: string | null = null;
+  let cells: Cell[] = [];
+  let pair = new Pair(seconds);
+  try {
+    device = await pair.open(choice);
+    cells = cellsOf(device);
+    notify(`Testing ${device.name}, driver: ${device.driver || 'not named'}`);
+    for (const cell of cells) {
+      const start = performance.now();
+      const outcome = await pair.roundTrip(cell);
+      results.push({ ...cell, ...outcome, milliseconds: Math.round(performance.now() - start) });
+      notify(`[${results.length}/${cells.length}] ${nameOf(cell)}: ${outcome.status}`);
+      if (outcome.status === 'failed') {
+        // A lost device or a stray message would fail the next cell too.
+        pair.kill();
+        pair = new Pair(seconds);
+        const { name, deviceUUID, driverUUID } = await pair.open(choice);
+        if (deviceUUID !== device.deviceUUID || driverUUID !== device.driverUUID) {
+          throw new Error(`${device.name} is gone after that failure, and ${name} was opened in its place`);
+        }
+      }
+    }
+    await pair.close();
+    if (countOf(results, 'skipped') === results.length) {
+      error = `Nothing was tested: ${device.name} can share no buffer or image; see "vkmem info"`;
+    }
+  } catch (cause) {
+    error = messageOf(cause);
+    for (const cell of cells.slice(results.length)) {
+      results.push({ ...cell, status: 'skipped', reason: 'the run stopped before this cell', milliseconds: 0 });
+    }
+  } finally {
+    pair.kill();
+  }
+  return { passed: error === null && countOf(results, 'failed') === 0, device, error, results };
+}
