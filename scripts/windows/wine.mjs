@@ -28,6 +28,8 @@ function provideNode() {
 const wineEnvironment = (prefix) => ({
   ...process.env,
   WINEPREFIX: prefix,
+  // Wine takes the encoding of file names from the locale.
+  LC_ALL: 'C.UTF-8',
   WINEDEBUG: process.env.WINEDEBUG ?? '-all',
   WINEDLLOVERRIDES: 'mscoree,mshtml,winemenubuilder.exe,winedbg.exe=',
 });

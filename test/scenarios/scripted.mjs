@@ -35,7 +35,10 @@ const sweep = (options, result) => async () => {
     const where = `Call ${nth}, ${command}: ${error?.stack}`;
     assert.ok(error === undefined || (command && error instanceof VkmemError), where);
     assert.deepEqual([driver.live, countHandles()], [{}, before], where);
-    if (!command) break;
+    if (!command) {
+      assert.equal(driver.fallibleCalls, nth - 1);
+      break;
+    }
     failed.add(command);
   }
   for (const command of ['vkAllocateMemory', GET_HANDLE, 'vkQueueSubmit']) assert.ok(failed.has(command), command);
@@ -85,6 +88,16 @@ export const scenarios = {
     assert.throws(() => buffer.export(), { code: 'VK_ERROR_TOO_MANY_OBJECTS' });
     assert.equal(countHandles(), before);
     assert.equal(scoped(t, buffer.export()).handle.type, OPAQUE);
+  },
+
+  async 'a buffer above 4 GiB is shared exactly'(t) {
+    const size = 5 * 2 ** 30 + 4;
+    const buffer = scriptedDevice(t).allocator.createBuffer({ ...BUFFER, size, exportable: true });
+    await buffer.write(pattern('far', 64), size - 64);
+    const imported = scriptedDevice(t).device.importBuffer(scoped(t, buffer.export()));
+    assert.equal(imported.size, size);
+    assertPattern(await imported.read(size - 64), 'far', 64);
+    assert.deepEqual(await imported.read(size - 64 - 2 ** 32, 64), new Uint8Array(64));
   },
 
   'no handle or object is left, whichever call fails': sweep({}),
