@@ -75,6 +75,7 @@ export interface Violation {
 
 /** Every failure other than an argument of the wrong type or range. */
 export class VkmemError extends Error {
+  /** The name of the class. */
   override name = 'VkmemError';
   /** Stable across releases, unlike the message. */
   readonly code: ErrorCode;
@@ -87,6 +88,7 @@ export class VkmemError extends Error {
 
 /** A request that was refused before the driver saw it. Its code is `ERR_VALIDATION`. */
 export class ValidationError extends VkmemError {
+  /** The name of the class. */
   override name = 'ValidationError';
   /** Every rule that the request breaks. */
   readonly violations: readonly Violation[];
@@ -103,6 +105,7 @@ export class ValidationError extends VkmemError {
 
 /** A Vulkan call that failed. Its code is the name of the `VkResult`, such as `VK_ERROR_DEVICE_LOST`. */
 export class VulkanError extends VkmemError {
+  /** The name of the class. */
   override name = 'VulkanError';
 }
 

@@ -1,5 +1,4 @@
 // The one way to vkAllocateMemory: read the request, resolve its objects, check it, encode it, call.
-import { outOfRange } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
 import { DMA_BUF } from '../chain/handle-types.js';
 import { parseAllocateInfo, resolveRequest } from '../chain/parse.js';
@@ -10,6 +9,7 @@ import { checkRequest, validateRequest, type ValidationResult } from '../validat
 import { readFacts, type GivenFacts } from '../validate/read-facts.js';
 import { Block, refuse } from './block.js';
 import type { Context } from './context.js';
+import { blameFdLimit } from './fd-limit.js';
 import { Inquiry, Lookup } from './inquiry.js';
 import { connect } from './native.js';
 import type { DeviceResource } from './resource.js';
@@ -31,7 +31,7 @@ export function allocateBlock(context: Context, info: unknown, facts?: unknown, 
   const { host } = resolve(context, request);
   if (context.validate || payload !== undefined) {
     refuse('vkAllocateMemory', checkRequest(request, context.digest, given, new Inquiry(context, payload)));
-    checkBeyondRules(context, request, given);
+    checkRawHandles(context, request, given);
   }
 
   const { native } = context;
@@ -54,16 +54,17 @@ function resolve(context: Context, request: Request): Lookup {
   return lookup;
 }
 
-function allocate({ native, id, ledger, digest }: Context, { allocationSize, memoryTypeIndex }: Request): number {
+function allocate({ native, id, ledger, digest }: Context, request: Request): number {
   try {
     return native.allocate(id);
   } catch (error) {
+    const { allocationSize, memoryTypeIndex, exportTypes } = request;
     const type = digest.memoryTypes[memoryTypeIndex];
     if (error instanceof VkmemError && error.code === 'VK_ERROR_OUT_OF_DEVICE_MEMORY' && type !== undefined) {
       const { createdBytes } = ledger.heaps[type.heapIndex]!;
       error.message += `. It asked for ${allocationSize} bytes of heap ${type.heapIndex}, which has ${type.heapSize}, ${createdBytes} of them allocated here`;
     }
-    throw error;
+    throw exportTypes === 0 ? error : blameFdLimit(error, 'allocate exportable memory');
   }
 }
 
@@ -73,16 +74,11 @@ function dedicatedResource(context: Context, { dedicatedInfo }: Request): Device
   return (reference.owner as DeviceResource | undefined) ?? context.revealed.get(reference.value as bigint);
 }
 
-/** What would crash a driver although no numbered rule that can be checked forbids it. */
-function checkBeyondRules(context: Context, request: Request, given: GivenFacts): void {
-  const { imported, dedicatedInfo, dedicatedInfoNV } = request;
-  if (request.allocationSize === 0 && (imported?.kind === 'fd' || imported?.kind === 'host')) {
-    throw outOfRange('at least 1', 'allocationSize of an import', 0);
-  }
+/** A raw handle that is stale, or another device's, would crash the driver, and no rule can tell. */
+function checkRawHandles(context: Context, { dedicatedInfo, dedicatedInfoNV }: Request, given: GivenFacts): void {
   if (context.adopted || given.resource !== undefined) return;
-  for (const link of [dedicatedInfo, dedicatedInfoNV]) {
-    if (link !== undefined) checkKnown(context, link.image ?? link.buffer);
-  }
+  checkKnown(context, dedicatedInfo?.image ?? dedicatedInfo?.buffer);
+  checkKnown(context, dedicatedInfoNV?.image ?? dedicatedInfoNV?.buffer);
 }
 
 function checkKnown(context: Context, reference: Reference | undefined): void {

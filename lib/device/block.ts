@@ -11,6 +11,7 @@ import { checkGetHandle, checkMap, checkRange } from '../validate/check.js';
 import { MemoryState } from '../validate/memory-state.js';
 import { handleTypes, memoryProperties, type HandleType } from '../vk/generated/enums.js';
 import type { Context } from './context.js';
+import { blameFdLimit } from './fd-limit.js';
 import { DeviceMemory, type Share } from './memory.js';
 import type { DeviceResource } from './resource.js';
 import type { Views } from './views.js';
@@ -128,6 +129,8 @@ export class Block extends MemoryState implements Share {
   /** Checks the type that a caller gave, or chooses one among `within`. */
   exportType(type: unknown, within = this.exportTypes): HandleType {
     if (type !== undefined) {
+      // The cache holds only types that have passed.
+      if (within === this.exportTypes && this.#exports?.handles.has(type)) return type;
       refuse('export()', checkGetHandle(this, handleTypes.parse(type, 'type'), WINDOWS ? 'win32' : 'fd'));
       if ((handleTypes.values[type as HandleType] & within) !== 0) return type as HandleType;
     } else {
@@ -170,10 +173,16 @@ export class Block extends MemoryState implements Share {
   }
 
   #startExporting(): { readonly handles: HandleCache; memoryId?: string } {
-    const { native, holding } = this.context;
-    holding.add(this);
-    const handles = new HandleCache((type) => native.exportHandle(this.id, handleTypes.values[type]));
-    return (this.#exports = { handles, memoryId: undefined });
+    this.context.holding.add(this);
+    return (this.#exports = { handles: new HandleCache((type) => this.#fetchHandle(type)), memoryId: undefined });
+  }
+
+  #fetchHandle(type: HandleType): number {
+    try {
+      return this.context.native.exportHandle(this.id, handleTypes.values[type]);
+    } catch (error) {
+      throw blameFdLimit(error, 'export the memory');
+    }
   }
 
   /** Flushes or invalidates the atoms that a range touches. */

@@ -64,7 +64,8 @@ export class Context {
   readonly revealed = new Map<bigint, DeviceResource>();
   disposed = false;
   readonly #knownHandleTypes: number;
-  readonly #bufferSupport = new Map<string, External>();
+  /** By usage, then by flags and handle type together. */
+  readonly #bufferSupport = new Map<number, Map<number, External>>();
 
   /** Takes over the device and the instance. */
   constructor({ instance, physical, id, queueFamily, profile, adopted, validate, forceStaging }: Parts) {
@@ -105,12 +106,12 @@ export class Context {
     const { native, instance, physical } = this;
     if ((type & this.#knownHandleTypes) === 0) return UNSUPPORTED;
     if (info.kind === 'image') return native.imageSupport(instance, physical, info, type) ?? UNSUPPORTED;
-    const key = `${info.flags} ${info.usage} ${type}`;
-    let support = this.#bufferSupport.get(key);
-    if (support === undefined) {
-      support = native.bufferSupport(instance, physical, info.flags, info.usage, type);
-      this.#bufferSupport.set(key, support);
-    }
+    let known = this.#bufferSupport.get(info.usage);
+    if (known === undefined) this.#bufferSupport.set(info.usage, (known = new Map<number, External>()));
+    const key = info.flags * 32 + Math.clz32(type);
+    let support = known.get(key);
+    if (support === undefined)
+      known.set(key, (support = native.bufferSupport(instance, physical, info.flags, info.usage, type)));
     return support;
   }
 

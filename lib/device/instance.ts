@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { boolean, outOfRange, string, wrongType } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
+import { blameFdLimit } from './fd-limit.js';
 import { connect, type Native } from './native.js';
 
 /** A warning or an error from the loader, a layer or the driver. */
@@ -47,7 +48,11 @@ export function loadLibrary(library: unknown): bigint {
   const name =
     library === undefined ? (SYSTEM_LOADERS[process.platform] ?? 'libvulkan.so.1') : string(library, 'library');
   if (name === '' || name.includes('\0')) throw outOfRange('a file name', 'library', name);
-  return connect().native.load(/[\\/]/.test(name) ? resolve(name) : name);
+  try {
+    return connect().native.load(/[\\/]/.test(name) ? resolve(name) : name);
+  } catch (error) {
+    throw blameFdLimit(error, 'load Vulkan');
+  }
 }
 
 /** The caller releases the result. */
@@ -69,7 +74,10 @@ export function explainingNoDriver<Result>(code: string, call: () => Result): Re
   try {
     return call();
   } catch (cause) {
-    throw cause instanceof VkmemError && cause.code === code ? noDriver({ cause }) : cause;
+    throw blameFdLimit(
+      cause instanceof VkmemError && cause.code === code ? noDriver({ cause }) : cause,
+      'look for drivers',
+    );
   }
 }
 

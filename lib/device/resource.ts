@@ -39,7 +39,7 @@ export interface MemoryRange {
   house?(resource: DeviceResource, offset: number): void;
 }
 
-/** @internal The terms on which a resource sits in memory that an allocator or an import manages. */
+/** The terms on which a resource sits in memory that an allocator or an import manages. */
 export interface Tenancy {
   /** False refuses map(), whatever the memory type. */
   readonly mappable: boolean;
@@ -81,7 +81,7 @@ export abstract class DeviceResource implements Disposable {
     this.info = info;
     this.#ownsId = typeof origin === 'number';
     this.id = typeof origin === 'number' ? origin : origin.id;
-    this.requirements = typeof origin === 'number' ? takeRequirements(context, info) : origin.requirements;
+    this.requirements = typeof origin === 'number' ? takeRequirements(context, info, origin) : origin.requirements;
     this.block = typeof origin === 'number' ? undefined : origin.block;
     this.revision = 0;
   }
@@ -285,19 +285,24 @@ export function wrongDevice(what: string): VkmemError {
   return new VkmemError('ERR_WRONG_DEVICE', `${what} belongs to another Device; export it there and import it here`);
 }
 
-/** Reads what the driver has just said, and holds it to the specification. */
-function takeRequirements(context: Context, info: ResourceInfo): MemoryRequirements {
+/** Reads what the driver has just said of `id`, and holds it to the specification. Destroys `id` if it throws. */
+function takeRequirements(context: Context, info: ResourceInfo, id: number): MemoryRequirements {
   const size = results[0]!;
   const alignment = results[1]!;
   const memoryTypeBits = results[2]!;
   const prefers = results[3] === 1;
   const whole = (info.flags & SPARSE) === 0;
-  const requires = whole && (results[4] === 1 || (info.handleTypes !== 0 && context.isDedicatedOnly(info)));
-  return {
-    size,
-    alignment,
-    memoryTypeBits,
-    prefersDedicatedAllocation: requires || (whole && prefers),
-    requiresDedicatedAllocation: requires,
-  };
+  try {
+    const requires = whole && (results[4] === 1 || context.isDedicatedOnly(info));
+    return {
+      size,
+      alignment,
+      memoryTypeBits,
+      prefersDedicatedAllocation: requires || (whole && prefers),
+      requiresDedicatedAllocation: requires,
+    };
+  } catch (error) {
+    context.native.destroyResource(id);
+    throw error;
+  }
 }

@@ -15,18 +15,28 @@ export class HandleCache {
     this.#fetch = fetch;
   }
 
+  has(type: unknown): type is HandleType {
+    return this.#find(type) !== undefined;
+  }
+
   /** A handle that belongs to the caller. */
   duplicate(type: HandleType): ExternalHandle {
-    const handles = this.#handles;
-    for (let i = 0; i < handles.length; i++) if (handles[i]!.type === type) return handles[i]!.duplicate();
+    const known = this.#find(type);
+    if (known !== undefined) return known.duplicate();
     const fetched = ExternalHandle.own(type, this.#fetch(type));
     // Kept before duplicating, which can fail: the driver must not be asked again.
-    handles.push(fetched);
+    this.#handles.push(fetched);
     return fetched.duplicate();
   }
 
   /** Closes the cached handles. Duplicates stay open. */
   dispose(): void {
     while (this.#handles.length > 0) this.#handles.pop()!.dispose();
+  }
+
+  #find(type: unknown): ExternalHandle | undefined {
+    const handles = this.#handles;
+    for (let i = 0; i < handles.length; i++) if (handles[i]!.type === type) return handles[i];
+    return undefined;
   }
 }

@@ -1,5 +1,6 @@
 import type { DeviceType, HandleType, MemoryHeapFlag, MemoryPropertyFlag } from './generated/enums.js';
 
+/** The names in {@link DeviceFeatures}. */
 export const FEATURES = [
   'bufferDeviceAddress',
   'bufferDeviceAddressCaptureReplay',
@@ -16,7 +17,9 @@ export type DeviceFeatures = Readonly<Record<(typeof FEATURES)[number], boolean>
 
 /** What a device can do with one handle type for one kind of resource. */
 export interface ExternalSupport {
+  /** Its memory can be exported as this type. */
   readonly exportable: boolean;
+  /** Its memory can be imported from this type. */
   readonly importable: boolean;
   /** Each resource needs a dedicated allocation. */
   readonly dedicatedOnly: boolean;
@@ -28,10 +31,13 @@ export interface ExternalSupport {
 
 /** The limits that bear on memory, under their Vulkan names. */
 export interface DeviceLimits {
+  /** How many `VkDeviceMemory` objects may be alive at once, imports included. */
   readonly maxMemoryAllocationCount: number;
   /** At most 2^53 - 1, whatever the driver reports. */
   readonly maxMemoryAllocationSize: number;
+  /** The size of the pages that a linear and an optimal resource may not share. */
   readonly bufferImageGranularity: number;
+  /** The unit of flushing and invalidating, in bytes. */
   readonly nonCoherentAtomSize: number;
   /** 0 where the device cannot import host pointers. */
   readonly minImportedHostPointerAlignment: number;
@@ -41,6 +47,7 @@ export interface DeviceLimits {
 export interface DeviceProfile {
   /** The version of this format. */
   readonly version: 1;
+  /** As the driver gives it. */
   readonly name: string;
   /** `'cpu'` is a software device. */
   readonly type: DeviceType;
@@ -48,18 +55,24 @@ export interface DeviceProfile {
   readonly apiVersion: string;
   /** The driver's name and version as it gives them; empty if it gives none. */
   readonly driver: string;
+  /** The PCI or Khronos id of the vendor. */
   readonly vendorID: number;
+  /** The vendor's id of the model. */
   readonly deviceID: number;
   /** In lower case, grouped 8-4-4-4-12, as are all UUIDs here. */
   readonly deviceUUID: string;
+  /** Must be the same on both sides of an opaque handle, as must `deviceUUID`. */
   readonly driverUUID: string;
   /** The physical devices of an open device, in order; in `listDevices`, those of the group that it can open. */
   readonly deviceGroup: { readonly deviceUUIDs: readonly string[]; readonly subsetAllocation: boolean };
+  /** By heap index. Sizes are in bytes. */
   readonly memoryHeaps: readonly { readonly size: number; readonly flags: readonly MemoryHeapFlag[] }[];
+  /** By memory type index. */
   readonly memoryTypes: readonly {
     readonly heapIndex: number;
     readonly propertyFlags: readonly MemoryPropertyFlag[];
   }[];
+  /** The limits that bear on memory. */
   readonly limits: DeviceLimits;
   /** Those enabled on an open device; in `listDevices`, those that can be enabled. */
   readonly features: DeviceFeatures;
