@@ -5,7 +5,7 @@ import type { Arena, Occupant } from './arena.js';
 import { Slot } from './placement/placement.js';
 
 /** The resources that are bound to one allocation. */
-class Aliases implements Tenancy, Occupant {
+export class Aliases implements Tenancy, Occupant {
   readonly resource = undefined;
   readonly name: string | undefined;
   readonly mappable: boolean;
@@ -39,10 +39,9 @@ export class Allocation implements MemoryRange, Disposable {
   #slot: number;
 
   /** @internal */
-  constructor(arena: Arena, slot: number, mappable: boolean, name: string | undefined) {
+  constructor(arena: Arena, slot: number) {
     this.#arena = arena;
     this.#slot = slot;
-    if (name !== undefined || mappable !== arena.mappable) arena.occupy(slot, new Aliases(name, mappable));
   }
 
   /** The memory that it lies in, on loan. Other allocations may lie there too. */

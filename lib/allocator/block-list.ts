@@ -2,7 +2,7 @@ import type { AllocateChain } from '../chain/allocate-info.js';
 import type { Block } from '../device/block.js';
 import type { DeviceResource } from '../device/resource.js';
 import { memoryProperties } from '../vk/generated/enums.js';
-import { Allocation } from './allocation.js';
+import { Aliases, Allocation } from './allocation.js';
 import { Arena } from './arena.js';
 import { largestBlockSize, largestSharedSize, nextBlockSize } from './block-size.js';
 import { extendChain } from './chain.js';
@@ -84,7 +84,18 @@ export class BlockList implements Hoarder {
 
   allocate(demand: Demand): Allocation {
     const { arena, slot } = this.#reserve(demand);
-    return new Allocation(arena, slot, this.#mappable(demand), demand.wishes.name);
+    const mappable = this.#mappable(demand);
+    const { name } = demand.wishes;
+    if (name !== undefined || mappable !== arena.mappable) arena.occupy(slot, new Aliases(name, mappable));
+    return new Allocation(arena, slot);
+  }
+
+  /** The common case of {@link allocate}: plain bytes that a block has room for. */
+  tryShared(size: number, alignment: number): Allocation | undefined {
+    const { shared } = this;
+    if (size > this.#largestShared || shared.closed) return undefined;
+    const slot = shared.placement.allocate(size, alignment, this.#otherGrain);
+    return slot === Slot.None ? undefined : new Allocation(shared, slot);
   }
 
   /** Binds the resource. If this throws, the resource is still the caller's to dispose. */

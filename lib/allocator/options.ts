@@ -90,6 +90,18 @@ type Given<Key extends string> = Readonly<Partial<Record<Key, unknown>>>;
 const HOST_ACCESS = ['none', 'sequential-write', 'random'] as const;
 const SIDES = ['device', 'host'] as const;
 
+/**
+ * Whether `value` has a size and an alignment at most, so that {@link ALLOCATION_KEYS} need not be gone through. Members
+ * of a class are not enumerable, so each is asked for by name, which V8 settles when it compiles this.
+ */
+export function isPlain(value: unknown): value is Given<'size' | 'alignment'> {
+  if (typeof value !== 'object' || value === null || !('size' in value)) return false;
+  for (const key in value) if (key !== 'size' && key !== 'alignment') return false;
+  if ('hostAccess' in value || 'name' in value || 'exportable' in value || 'dedicated' in value) return false;
+  if ('prefer' in value || 'required' in value || 'priority' in value || 'memoryTypeBits' in value) return false;
+  return !('prefersDedicatedAllocation' in value || 'requiresDedicatedAllocation' in value);
+}
+
 export function readWishes(given: Given<(typeof PLACEMENT_KEYS)[number]>): Wishes {
   const { hostAccess, prefer, required, exportable, dedicated, priority, name } = given;
   return {

@@ -1,3 +1,4 @@
+import { integer } from '../base/arguments.js';
 import { disposedError, VkmemError } from '../base/errors.js';
 import type { DeviceBuffer } from '../device/buffer.js';
 import type { DeviceImage } from '../device/image.js';
@@ -6,7 +7,13 @@ import { handleTypes, memoryProperties } from '../vk/generated/enums.js';
 import type { Allocation } from './allocation.js';
 import type { BlockList } from './block-list.js';
 import { demandBytes, demandResource, describe, type Demand } from './demand.js';
-import type { AllocationOptions, PlacedBufferOptions, PlacedImageOptions } from './options.js';
+import {
+  isPlain,
+  readAlignment,
+  type AllocationOptions,
+  type PlacedBufferOptions,
+  type PlacedImageOptions,
+} from './options.js';
 import { poolStats, type PoolStats } from './stats.js';
 import { survey } from './survey.js';
 
@@ -44,9 +51,10 @@ export class Pool implements Disposable {
 
   /** Bytes of the pool, to bind resources to or to use through their memory. */
   allocate(options: AllocationOptions): Allocation {
-    const demand = demandBytes(options);
-    this.#check(demand);
-    return this.#list.allocate(demand);
+    if (!isPlain(options)) return this.#allocate(options);
+    const size = integer(options.size, 'size', 1);
+    const alignment = readAlignment(options.alignment);
+    return this.#list.tryShared(size, alignment) ?? this.#allocate({ size, alignment });
   }
 
   /** What it holds now. It takes time in proportion to the number of allocations. */
@@ -64,6 +72,12 @@ export class Pool implements Disposable {
   /** The same as `dispose()`. */
   [Symbol.dispose](): void {
     this.dispose();
+  }
+
+  #allocate(options: unknown): Allocation {
+    const demand = demandBytes(options);
+    this.#check(demand);
+    return this.#list.allocate(demand);
   }
 
   #create(kind: ResourceInfo['kind'], options: unknown): DeviceResource {

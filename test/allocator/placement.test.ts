@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { planMoves } from '../../lib/allocator/placement/compact.js';
 import { Linear } from '../../lib/allocator/placement/linear.js';
 import { roundUp, Slot } from '../../lib/allocator/placement/placement.js';
-import { classOf, ClassSet } from '../../lib/allocator/placement/size-classes.js';
+import { classOf } from '../../lib/allocator/placement/size-classes.js';
 import { Tlsf } from '../../lib/allocator/placement/tlsf.js';
 
 const power = (max) => fc.integer({ min: 0, max }).map((exponent) => 2 ** exponent);
@@ -180,14 +180,14 @@ describe('size classes', () => {
     expect([classOf(1), classOf(Number.MAX_SAFE_INTEGER)]).toEqual([0, 53 * 32 - 1]);
   });
 
-  test('a set of them finds the next member', () => {
-    const member = fc.nat(classOf(2 ** 54));
-    const property = fc.property(fc.uniqueArray(member), fc.nat(5), member, (members, deleted, start) => {
-      const set = new ClassSet();
-      for (const sizeClass of members) set.add(sizeClass);
-      for (const sizeClass of members.slice(0, deleted)) set.delete(sizeClass);
-      const above = members.slice(deleted).filter((sizeClass) => sizeClass >= start);
-      expect(set.from(start)).toBe(above.length === 0 ? -1 : Math.min(...above));
+  test('a hole of any class is found from any class below it, and from none above', () => {
+    const size = fc.tuple(power(52), fc.nat(31)).map(([base, step]) => base + Math.floor(base / 32) * step);
+    const property = fc.property(fc.array(size, { maxLength: 4 }), size, (regions, wanted) => {
+      const tlsf = new Tlsf();
+      for (const region of regions) tlsf.addRegion(region);
+      const slot = tlsf.allocate(wanted, 1, 1);
+      const closest = Math.min(...regions.filter((region) => region >= wanted));
+      expect(slot === Slot.None ? Infinity : regions[tlsf.regionOf(slot)]).toBe(closest);
     });
     fc.assert(property, { seed: 5, numRuns: 1000 });
   });

@@ -22,12 +22,12 @@ export const enum Int {
   Stride = 10,
 }
 
-/** The largest `grain`: padding is less than that, and is kept in 32 bits. */
+/** The largest alignment or grain. */
 export const MAX_GRAIN = 2 ** 31;
 
-/** Exact up to 2^53, as `step` is a power of two. Bit operations would stop at 32 bits. */
+/** Exact up to 2^53: `&` keeps the low 32 bits of any integer, and a power of two up to 2^31 needs no more. */
 export function roundUp(value: number, step: number): number {
-  return Math.ceil(value / step) * step;
+  return value + (-value & (step - 1));
 }
 
 /** The table of ranges that the algorithms share. Regions and slots are small integers, reused once given back. */

@@ -1,9 +1,10 @@
 const bits = new DataView(new ArrayBuffer(8));
 
-/** 32 classes for each power of two up to 2^53 fit in this many bits. */
-export const enum Classes {
-  Bits = 11,
-  Mask = (1 << Bits) - 1,
+/** A free list is numbered by its tier, then by its size class: 32 for each power of two up to 2^53. */
+export const enum Lists {
+  ClassBits = 11,
+  Tiers = 4,
+  Count = Tiers << ClassBits,
 }
 
 /** A double's exponent and the top five bits of its mantissa are the two levels of TLSF, for sizes of any width. */
@@ -12,37 +13,28 @@ export function classOf(size: number): number {
   return (bits.getInt32(4, true) >> 15) - 1023 * 32;
 }
 
-function lowestBit(word: number): number {
-  return 31 - Math.clz32(word & -word);
+/**
+ * One array holds the first slot of each list, a bit for each list that is not empty, and a bit for each word of those
+ * that is not 0. Shifts count modulo 32, so a number is its own position in a word.
+ */
+export const enum Index {
+  Words = Lists.Count,
+  Summaries = Words + (Lists.Count >> 5),
+  Length = Summaries + (Lists.Count >> 10),
 }
 
-/** A set of size classes that finds its next member in constant time. */
-export class ClassSet {
-  /** A word for each power of two. */
-  readonly #words = new Int32Array(64);
-  /** A bit for each word that is not 0. */
-  readonly #summary = new Int32Array(2);
-
-  add(sizeClass: number): void {
-    this.#words[sizeClass >> 5]! |= 1 << sizeClass;
-    this.#summary[sizeClass >> 10]! |= 1 << (sizeClass >> 5);
+/** The first list from `list` up that is in the same tier and is not empty, or -1. */
+export function nextList(index: Int32Array, list: number): number {
+  let word = list >> 5;
+  let found = index[Index.Words + word]! & (-1 << list);
+  if (found === 0) {
+    let summary = word >> 5;
+    let words = index[Index.Summaries + summary]! & (-2 << word);
+    // A tier has two summaries, the second for sizes from 4 GiB.
+    if (words === 0 && (summary & 1) === 0) words = index[Index.Summaries + ++summary]!;
+    if (words === 0) return -1;
+    word = (summary << 5) | (31 - Math.clz32(words & -words));
+    found = index[Index.Words + word]!;
   }
-
-  delete(sizeClass: number): void {
-    if ((this.#words[sizeClass >> 5]! &= ~(1 << sizeClass)) === 0) {
-      this.#summary[sizeClass >> 10]! &= ~(1 << (sizeClass >> 5));
-    }
-  }
-
-  /** The least member from `sizeClass` up, or -1. */
-  from(sizeClass: number): number {
-    let index = sizeClass >> 5;
-    const near = this.#words[index]! & (-1 << sizeClass);
-    if (near !== 0) return (index << 5) | lowestBit(near);
-    const far = this.#summary[index >> 5]! & (-2 << index);
-    if (far !== 0) index = (index & 32) | lowestBit(far);
-    else if (index < 32 && this.#summary[1] !== 0) index = 32 | lowestBit(this.#summary[1]!);
-    else return -1;
-    return (index << 5) | lowestBit(this.#words[index]!);
-  }
+  return (word << 5) | (31 - Math.clz32(found & -found));
 }

@@ -1,10 +1,10 @@
 import { Double, Int, Placement, roundUp, Slot } from './placement.js';
-import { Classes, classOf, ClassSet } from './size-classes.js';
+import { classOf, Index, Lists, nextList } from './size-classes.js';
 
 const enum Free {
   Previous = 7,
   Next = 8,
-  /** The list that a free range is in, made of its tier and size class, and `InUse` for any other. */
+  /** The list that a free range is in, and `InUse` for any other. */
   List = 9,
   InUse = -1,
 }
@@ -14,7 +14,6 @@ const enum Tuning {
   MaxPadding = 256,
   /** How many ranges that may be too small are tried, in search of a close fit. */
   Probes = 4,
-  Tiers = 4,
 }
 
 /**
@@ -23,13 +22,13 @@ const enum Tuning {
  *
  * The closest fit alone would keep every region a little in use for ever. So there are a few tiers of lists: a hole is
  * filed by how full its region is at that moment, and the fullest are served first, which lets the others drain.
+ *
+ * The hot methods index the tables themselves: V8 inlines only so much, and the calls that are left cost dearly.
  */
 export class Tlsf extends Placement {
-  readonly #heads = new Int32Array(Tuning.Tiers << Classes.Bits);
-  readonly #classes = Array.from({ length: Tuning.Tiers }, () => new ClassSet());
-  /** By region. */
-  readonly #sizes: number[] = [];
-  readonly #freeBytes: number[] = [];
+  readonly #index = new Int32Array(Index.Length);
+  /** By region: its free bytes, and the factor that turns those into its tier. */
+  readonly #fill: number[] = [];
 
   constructor() {
     super();
@@ -39,7 +38,8 @@ export class Tlsf extends Placement {
 
   addRegion(size: number): number {
     const region = this.newRegion();
-    this.#sizes[region] = this.#freeBytes[region] = size;
+    this.#fill[2 * region] = size;
+    this.#fill[2 * region + 1] = (Lists.Tiers - 0.001) / size;
     this.#list(this.insert(region, 0, size, Slot.None, Slot.None));
     return region;
   }
@@ -52,26 +52,33 @@ export class Tlsf extends Placement {
   }
 
   isEmpty(region: number): boolean {
-    return this.#freeBytes[region] === this.#sizes[region];
+    const slot = this.firsts[region]!;
+    return this.#isFree(slot) && this.ints[slot * Int.Stride + Int.After] === Slot.None;
   }
 
   allocate(size: number, alignment: number, grain: number): number {
-    const step = Math.max(alignment, grain);
+    const index = this.#index;
+    const step = alignment > grain ? alignment : grain;
     const span = paddedSize(size, alignment, grain);
-    for (let tier = 0; tier < Tuning.Tiers; tier++) {
-      const hole = this.#find(tier, size, span, step);
-      if (hole !== Slot.None) return this.#take(hole, size, span, step);
+    const sizeClass = classOf(span);
+    for (let tier = 0; tier < Lists.Count; tier += 1 << Lists.ClassBits) {
+      let from = tier + sizeClass;
+      for (let probe = 1, list; (list = nextList(index, from)) >= 0; probe++) {
+        const hole = index[list]!;
+        if (this.#take(hole, size, span, step)) return hole;
+        // Any range of a class above that of `span + step` fits, wherever it starts.
+        from = probe < Tuning.Probes ? list + 1 : tier + classOf(span + step) + 1;
+      }
     }
     return Slot.None;
   }
 
   search(size: number, alignment: number, grain: number): number {
-    for (const [tier, classes] of this.#classes.entries()) {
-      for (let sizeClass = classes.from(classOf(size)); sizeClass >= 0; sizeClass = classes.from(sizeClass + 1)) {
-        let hole = this.#heads[(tier << Classes.Bits) | sizeClass]!;
-        for (; hole !== Slot.None; hole = this.ints[hole * Int.Stride + Free.Next]!) {
-          const slot = this.allocateIn(hole, size, alignment, grain);
-          if (slot !== Slot.None) return slot;
+    const index = this.#index;
+    for (let tier = 0; tier < Lists.Count; tier += 1 << Lists.ClassBits) {
+      for (let list = nextList(index, tier + classOf(size)); list >= 0; list = nextList(index, list + 1)) {
+        for (let hole = index[list]!; hole !== Slot.None; hole = this.ints[hole * Int.Stride + Free.Next]!) {
+          if (this.allocateIn(hole, size, alignment, grain) !== Slot.None) return hole;
         }
       }
     }
@@ -84,23 +91,30 @@ export class Tlsf extends Placement {
 
   /** Allocates at the start of one free range, if it fits. See {@link holeAfter} for what is left of that range. */
   allocateIn(hole: number, size: number, alignment: number, grain: number): number {
-    const step = Math.max(alignment, grain);
-    const span = paddedSize(size, alignment, grain);
-    return this.#fits(hole, size, span, step) ? this.#take(hole, size, span, step) : Slot.None;
+    return this.#take(hole, size, paddedSize(size, alignment, grain), Math.max(alignment, grain)) ? hole : Slot.None;
   }
 
   free(slot: number): boolean {
     const { doubles, ints } = this;
-    const before = ints[slot * Int.Stride + Int.Before]!;
-    const after = ints[slot * Int.Stride + Int.After]!;
-    this.#freeBytes[this.regionOf(slot)]! += this.spanOf(slot);
-    if (this.#isFree(before)) {
-      doubles[slot * Double.Stride + Double.Offset] = this.offsetOf(before);
-      this.#absorb(slot, before);
+    const at = slot * Int.Stride;
+    const before = ints[at + Int.Before]!;
+    const after = ints[at + Int.After]!;
+    let span = doubles[slot * Double.Stride + Double.Span]!;
+    this.#fill[2 * ints[at + Int.Region]!]! += span;
+    if (ints[before * Int.Stride + Free.List] !== Free.InUse) {
+      doubles[slot * Double.Stride + Double.Offset] = doubles[before * Double.Stride + Double.Offset]!;
+      span += doubles[before * Double.Stride + Double.Span]!;
+      this.#unlist(before);
+      this.remove(before);
     }
-    if (this.#isFree(after)) this.#absorb(slot, after);
+    if (ints[after * Int.Stride + Free.List] !== Free.InUse) {
+      span += doubles[after * Double.Stride + Double.Span]!;
+      this.#unlist(after);
+      this.remove(after);
+    }
+    doubles[slot * Double.Stride + Double.Span] = span;
     this.#list(slot);
-    return (ints[slot * Int.Stride + Int.Before]! | ints[slot * Int.Stride + Int.After]!) === Slot.None;
+    return (ints[at + Int.Before]! | ints[at + Int.After]!) === Slot.None;
   }
 
   slotsOf(region: number): number[] {
@@ -122,66 +136,49 @@ export class Tlsf extends Placement {
     return this.ints[slot * Int.Stride + Free.List] !== Free.InUse;
   }
 
-  #find(tier: number, size: number, span: number, step: number): number {
-    const classes = this.#classes[tier]!;
-    let sizeClass = classOf(span);
-    for (let probe = 0; probe < Tuning.Probes; probe++) {
-      sizeClass = classes.from(sizeClass);
-      if (sizeClass < 0) return Slot.None;
-      const hole = this.#heads[(tier << Classes.Bits) | sizeClass++]!;
-      if (this.#fits(hole, size, span, step)) return hole;
-    }
-    // Any range of a class above this one fits, wherever it starts.
-    sizeClass = classes.from(classOf(span + step - 1) + 1);
-    return sizeClass < 0 ? Slot.None : this.#heads[(tier << Classes.Bits) | sizeClass]!;
-  }
-
-  #fits(hole: number, size: number, span: number, step: number): boolean {
-    const offset = this.offsetOf(hole);
-    const room = offset + this.spanOf(hole) - roundUp(offset, step);
-    // Nothing follows the end of a region, so padding may be cut short there.
-    return room >= span || (room >= size && this.ints[hole * Int.Stride + Int.After] === Slot.None);
-  }
-
-  #take(hole: number, size: number, span: number, step: number): number {
-    this.#unlist(hole);
-    const region = this.regionOf(hole);
-    const offset = this.offsetOf(hole);
-    const end = offset + this.spanOf(hole);
-    const start = roundUp(offset, step);
-    const stop = Math.min(start + span, end);
-    this.#freeBytes[region]! -= stop - start;
-    if (start > offset) {
-      this.#list(this.insert(region, offset, start - offset, this.ints[hole * Int.Stride + Int.Before]!, hole));
-    }
-    if (stop < end) this.#list(this.insert(region, stop, end - stop, hole, this.ints[hole * Int.Stride + Int.After]!));
+  /** Turns a hole into a range in use, if it fits. What is left on either side gets new slots. */
+  #take(hole: number, size: number, span: number, step: number): boolean {
     const { doubles, ints } = this;
+    const at = hole * Int.Stride;
+    const offset = doubles[hole * Double.Stride + Double.Offset]!;
+    const end = offset + doubles[hole * Double.Stride + Double.Span]!;
+    const after = ints[at + Int.After]!;
+    const start = roundUp(offset, step);
+    let stop = start + span;
+    if (stop > end) {
+      // Nothing follows the end of a region, so padding may be cut short there.
+      if (after !== Slot.None || start + size > end) return false;
+      stop = end;
+    }
+    const before = ints[at + Int.Before]!;
+    const region = ints[at + Int.Region]!;
+    this.#unlist(hole);
+    this.#fill[2 * region]! -= stop - start;
     doubles[hole * Double.Stride + Double.Offset] = start;
     doubles[hole * Double.Stride + Double.Span] = stop - start;
-    ints[hole * Int.Stride + Int.Padding] = stop - start - size;
-    ints[hole * Int.Stride + Free.List] = Free.InUse;
-    return hole;
-  }
-
-  #absorb(slot: number, neighbour: number): void {
-    this.doubles[slot * Double.Stride + Double.Span]! += this.spanOf(neighbour);
-    this.#unlist(neighbour);
-    this.remove(neighbour);
+    ints[at + Int.Padding] = stop - start - size;
+    ints[at + Free.List] = Free.InUse;
+    if (start > offset) this.#list(this.insert(region, offset, start - offset, before, hole));
+    if (stop < end) this.#list(this.insert(region, stop, end - stop, hole, after));
+    return true;
   }
 
   #list(slot: number): void {
     const { ints } = this;
-    const sizeClass = classOf(this.spanOf(slot));
-    const region = this.regionOf(slot);
-    const tier = tierOf(this.#freeBytes[region]! / this.#sizes[region]!);
-    const list = (tier << Classes.Bits) | sizeClass;
-    const next = this.#heads[list]!;
-    ints[slot * Int.Stride + Free.List] = list;
-    ints[slot * Int.Stride + Free.Previous] = Slot.None;
-    ints[slot * Int.Stride + Free.Next] = next;
+    const index = this.#index;
+    const fill = this.#fill;
+    const at = slot * Int.Stride;
+    const region = ints[at + Int.Region]!;
+    const tier = fill[2 * region]! * fill[2 * region + 1]!;
+    const list = (tier << Lists.ClassBits) | classOf(this.doubles[slot * Double.Stride + Double.Span]!);
+    const next = index[list]!;
+    ints[at + Free.List] = list;
+    ints[at + Free.Previous] = Slot.None;
+    ints[at + Free.Next] = next;
     ints[next * Int.Stride + Free.Previous] = slot;
-    this.#heads[list] = slot;
-    this.#classes[tier]!.add(sizeClass);
+    index[list] = slot;
+    index[Index.Words + (list >> 5)]! |= 1 << list;
+    index[Index.Summaries + (list >> 10)]! |= 1 << (list >> 5);
   }
 
   #unlist(slot: number): void {
@@ -191,16 +188,16 @@ export class Tlsf extends Placement {
     ints[next * Int.Stride + Free.Previous] = previous;
     ints[previous * Int.Stride + Free.Next] = next;
     if (previous !== Slot.None) return;
+    const index = this.#index;
     const list = ints[slot * Int.Stride + Free.List]!;
-    this.#heads[list] = next;
-    if (next === Slot.None) this.#classes[list >> Classes.Bits]!.delete(list & Classes.Mask);
+    index[list] = next;
+    if (next === Slot.None && (index[Index.Words + (list >> 5)]! &= ~(1 << list)) === 0) {
+      index[Index.Summaries + (list >> 10)]! &= ~(1 << (list >> 5));
+    }
   }
 }
 
 function paddedSize(size: number, alignment: number, grain: number): number {
-  return roundUp(size, Math.max(grain, Math.min(alignment, Tuning.MaxPadding)));
-}
-
-function tierOf(freeShare: number): number {
-  return Math.min(Tuning.Tiers - 1, freeShare * Tuning.Tiers) | 0;
+  // Powers of two less one are masks, of which `|` gives the larger and `&` the smaller.
+  return size + (-size & ((grain - 1) | ((alignment - 1) & (Tuning.MaxPadding - 1))));
 }
