@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-unsafe-enum-comparison -- a slot is a number, and Slot only names the 0 */
 import { disposedError } from '../base/errors.js';
 import type { DeviceMemory } from '../device/memory.js';
 import type { DeviceResource, MemoryRange, Tenancy } from '../device/resource.js';

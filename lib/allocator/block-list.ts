@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-unsafe-enum-comparison -- a slot is a number, and Slot only names the 0 */
 import type { AllocateChain } from '../chain/allocate-info.js';
 import type { Block } from '../device/block.js';
 import type { DeviceResource } from '../device/resource.js';
@@ -116,7 +117,7 @@ export class BlockList implements Hoarder {
 
   /** The page that a range shares with no other. Bare bytes may come to hold any kind of resource. */
   grainOf(resource: DeviceResource | undefined): number {
-    return resource !== undefined && isLinear(resource) ? this.#linearGrain : this.#otherGrain;
+    return resource !== undefined && isLinear(resource.info) ? this.#linearGrain : this.#otherGrain;
   }
 
   spares(): Block[] {
@@ -162,7 +163,7 @@ export class BlockList implements Hoarder {
       (wishes.exportTypes & ~exportTypes) !== 0 ||
       (wishes.priority !== undefined && this.#heaps.context.profile.features.memoryPriority) ||
       (resource !== undefined &&
-        (resource.requirements.requiresDedicatedAllocation || (allocateFlagsFor(resource) & ~allocateFlags) !== 0))
+        (resource.requirements.requiresDedicatedAllocation || (allocateFlagsFor(resource.info) & ~allocateFlags) !== 0))
     );
   }
 
@@ -184,7 +185,7 @@ export class BlockList implements Hoarder {
     const pNext = extendChain(inherited ? settings.pNext : [], {
       exportTypes,
       allocateFlags:
-        (inherited || !resource ? settings.allocateFlags : 0) | (resource ? allocateFlagsFor(resource) : 0),
+        (inherited || !resource ? settings.allocateFlags : 0) | (resource ? allocateFlagsFor(resource.info) : 0),
       priority: this.#heaps.context.profile.features.memoryPriority ? wishes.priority : undefined,
       dedicatedTo:
         wishes.dedicated !== false || resource?.requirements.requiresDedicatedAllocation ? resource : undefined,

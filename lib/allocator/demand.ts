@@ -95,7 +95,7 @@ export function intentOf({ resource, wishes }: Demand): Intent {
 }
 
 /** The `VkMemoryAllocateFlags` without which the resource cannot be bound. */
-export function allocateFlagsFor({ info }: DeviceResource): number {
+export function allocateFlagsFor(info: ResourceInfo): number {
   if (info.kind === 'image') return 0;
   const { 'device-address': address, 'device-address-capture-replay': replay } = allocateFlags.values;
   if ((info.flags & bufferFlags.values['device-address-capture-replay']) !== 0) return address | replay;
@@ -103,7 +103,7 @@ export function allocateFlagsFor({ info }: DeviceResource): number {
 }
 
 /** Linear resources may share a page of `bufferImageGranularity` with each other, and with nothing else. */
-export function isLinear({ info }: DeviceResource): boolean {
+export function isLinear(info: ResourceInfo): boolean {
   return info.kind === 'buffer' || info.tiling === imageTilings.values.linear;
 }
 

@@ -103,7 +103,7 @@ export function readPoolOptions(context: Context, chooser: TypeChooser, value: u
   // An importer needs the feature behind each flag, so an exportable pool has only those that it is known to need.
   const flags =
     request.allocateFlags |
-    (typical ? allocateFlagsFor(typical.resource) : 0) |
+    (typical ? allocateFlagsFor(typical.resource.info) : 0) |
     (exportTypes === 0 ? defaultAllocateFlags(context) : 0);
   const priority =
     context.profile.features.memoryPriority && !request.priorityInfo ? typical?.wishes.priority : undefined;

@@ -140,15 +140,18 @@ describe.skipIf(!hasTestDriver)('on the test driver', () => {
     },
   );
 
-  test('loses neither bytes nor room when a Vulkan call fails', async () => {
-    for (let nth = 1; nth <= 12; nth++) {
-      const { allocator, driver } = onTestDriver();
-      const { pool, buffers } = await checkered(allocator);
-      driver.fail({ nth });
-      await expect(allocator.defragment()).rejects.toMatchObject({ code: 'VK_ERROR_OUT_OF_HOST_MEMORY' });
-      await expectIntact(buffers);
-      await allocator.defragment();
-      expect(pool.stats()).toMatchObject({ blockCount: 2, unusedRangeCount: 0 });
-    }
-  });
+  test.each(['vkCreateBuffer', 'vkBindBufferMemory', 'vkEndCommandBuffer', 'vkQueueSubmit'])(
+    'loses neither bytes nor room when %s fails',
+    async (command) => {
+      for (const nth of [1, 3]) {
+        const { allocator, driver } = onTestDriver();
+        const { pool, buffers } = await checkered(allocator);
+        driver.fail({ command, nth });
+        await expect(allocator.defragment()).rejects.toMatchObject({ code: 'VK_ERROR_OUT_OF_HOST_MEMORY' });
+        await expectIntact(buffers);
+        await allocator.defragment();
+        expect(pool.stats()).toMatchObject({ blockCount: 2, unusedRangeCount: 0 });
+      }
+    },
+  );
 });

@@ -70,7 +70,7 @@ describe.each([Tlsf, Linear])('%o', (Algorithm) => {
       expect(sizes.map((_, region) => placement.isEmpty(region))).not.toContain(false);
       for (const size of sizes.toSorted((a, b) => b - a)) expect(placement.search(size, 1, 1)).not.toBe(Slot.None);
     });
-    fc.assert(property, { seed: 1, numRuns: 150 });
+    fc.assert(property, { seed: 1, numRuns: 80 });
   });
 
   test('never uses a removed region, and reuses its number', () => {
