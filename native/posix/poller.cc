@@ -31,8 +31,11 @@ struct Poller::State {
   }
 
   static void OnClosed(uv_handle_t* handle) {
-    const std::unique_ptr<State> state(static_cast<State*>(handle->data));
-    napi_remove_async_cleanup_hook(state->teardown);
+    std::unique_ptr<State> state(static_cast<State*>(handle->data));
+    napi_async_cleanup_hook_handle teardown = state->teardown;
+    // First, because its reference needs the environment, which the hook keeps.
+    state.reset();
+    napi_remove_async_cleanup_hook(teardown);
   }
 
   uv_handle_t* handle() { return reinterpret_cast<uv_handle_t*>(&poll); }
@@ -52,10 +55,7 @@ Poller::Poller(int fd, Napi::Function on_ready) {
   state_ = state.release();
 }
 
-Poller::~Poller() {
-  state_->on_ready.Reset();
-  uv_close(state_->handle(), State::OnClosed);
-}
+Poller::~Poller() { uv_close(state_->handle(), State::OnClosed); }
 
 void Poller::Watch(Interest interest) {
   const int events = (interest.read ? UV_READABLE : 0) | (interest.write ? UV_WRITABLE : 0);

@@ -64,8 +64,12 @@ class SocketConnection final : public Connection {
       }
     }
     if ((message.header.msg_flags & MSG_CTRUNC) != 0) return -EMFILE;
-    if (recv(socket_.value(), bytes.data(), static_cast<size_t>(count), 0) != count) return -EPROTO;
-    handles = std::move(received);
+
+    // A peek that fills the buffer also gives the fds of the write after it. This read has no room for fds, so it
+    // reports truncation exactly if these bytes had some.
+    Message consumed(bytes.data(), static_cast<size_t>(count));
+    if (recvmsg(socket_.value(), &consumed.header, 0) != count) return -EPROTO;
+    if ((consumed.header.msg_flags & MSG_CTRUNC) != 0) handles = std::move(received);
     return count;
   }
 

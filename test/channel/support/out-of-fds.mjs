@@ -1,0 +1,46 @@
+// Run under a low `ulimit -n`. Each call is tried with no fd to spare, and again with some.
+import assert from 'node:assert/strict';
+import { openSync } from 'node:fs';
+import { connect, ExternalHandle, listen } from 'vkmem';
+import { countFds } from '../../support/resources.mjs';
+import { fixture, uniqueName } from './channels.mjs';
+
+const handle = ExternalHandle.adopt('opaque-fd', openSync(process.execPath));
+const attachment = { handle, descriptor: fixture('descriptor-v1').buffer };
+const code = 'ERR_TOO_MANY_HANDLES';
+
+async function withSpareFds(spare, action) {
+  const hogs = [];
+  assert.throws(
+    () => {
+      for (;;) hogs.push(handle.duplicate());
+    },
+    { code, message: /ulimit/ },
+  );
+  for (const hog of hogs.splice(0, spare)) hog.dispose();
+  await assert.rejects(action, { code });
+  for (const hog of hogs) hog.dispose();
+}
+
+async function run() {
+  const name = uniqueName();
+  await withSpareFds(0, () => listen(name));
+  const server = await listen(name);
+  await withSpareFds(0, () => connect(name));
+  const client = await connect(name);
+  await withSpareFds(0, () => server.accept());
+  const channel = await server.accept();
+
+  const three = [attachment, attachment, attachment];
+  await withSpareFds(2, () => client.send('refused', three));
+  await client.send('kept', three);
+  for (const spare of [0, 2]) await withSpareFds(spare, () => channel.receive());
+  const { message, attachments } = await channel.receive();
+  assert.deepEqual([message, attachments.length], ['kept', 3]);
+  for (const owner of [...attachments, client, channel, server]) owner.dispose();
+}
+
+const before = countFds();
+await run();
+assert.equal(countFds(), before);
+console.log('recovered');
