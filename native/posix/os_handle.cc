@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
@@ -93,7 +94,8 @@ OsStatus Inspect(HandleValue value, HandleFacts& facts) {
   return 0;
 }
 
-// Linux frees the number even when close fails, so a retry could close another thread's file.
-void Close(HandleValue value) { close(value); }
+// Linux frees the number even when close fails, so a retry could close another thread's file. The C library's
+// close is a cancellation point, which costs time in a process with threads, and Node cancels none.
+void Close(HandleValue value) { syscall(SYS_close, value); }
 
 }  // namespace vkmem::os

@@ -1,6 +1,9 @@
 // Handles that cross between processes by duplication. Elsewhere there is only the refusal to check.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
+import { closeSync, openSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import findAddon from 'node-gyp-build';
 import { ExternalHandle, listen } from 'vkmem';
 import { fixture, pair, rawClient, rawFrame, scoped, startRole, uniqueName, WINDOWS } from '../support/channels.mjs';
 import { bufferHolding, leavesNoHandle, openAnyDevice, textOf } from '../support/memory.mjs';
@@ -23,6 +26,25 @@ const onWindows = {
     await child.exited;
     for (const pid of [child.pid, 0x7ffffffc]) {
       assert.throws(() => exported.handle.duplicateInto(pid), { code: 'ERR_NO_PROCESS', message: RegExp(pid) });
+    }
+  }),
+
+  'a pipe, a file and a short section are refused before the driver sees them': scoped(async (own) => {
+    const device = own(openAnyDevice());
+    const { handle, descriptor } = own((await bufferHolding(device, 'payload')).export());
+    const inflated = { ...descriptor, allocationSize: 2 ** 28, dedicated: false, resource: null };
+    assert.throws(() => device.importMemory({ handle, descriptor: inflated }), { code: 'ERR_IMPORT_MISMATCH' });
+
+    await pair(own);
+    const fd = openSync(process.execPath);
+    own({ [Symbol.dispose]: () => closeSync(fd) });
+    // Node does not tell the handle of a file or a pipe, so they are searched for.
+    const { inspect } = findAddon(fileURLToPath(new URL('../../..', import.meta.url))).handles;
+    const values = Array.from({ length: 500 }, (_, i) => 4 * (i + 1));
+    for (const message of [/a pipe/, /a file/]) {
+      const value = values.find((candidate) => message.test(inspect(candidate, new BigInt64Array(3))));
+      const source = { handle: own(ExternalHandle.copy(handle.type, value)), descriptor };
+      assert.throws(() => device.importBuffer(source), { code: 'ERR_INVALID_HANDLE', message });
     }
   }),
 
