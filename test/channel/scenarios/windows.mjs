@@ -33,7 +33,7 @@ const onWindows = {
     const device = own(openAnyDevice());
     const { handle, descriptor } = own((await bufferHolding(device, 'payload')).export());
     const inflated = { ...descriptor, allocationSize: 2 ** 28, dedicated: false, resource: null };
-    assert.throws(() => device.importMemory({ handle, descriptor: inflated }), { code: 'ERR_IMPORT_MISMATCH' });
+    assert.throws(() => device.importMemory({ handle, descriptor: inflated }), { message: /268435456/ });
 
     await pair(own);
     const fd = openSync(process.execPath);
