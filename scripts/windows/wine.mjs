@@ -9,7 +9,7 @@ import { inTemporaryFolder } from '../support/temporary.mjs';
 import { WINDOWS_BUILD } from './build.mjs';
 
 const NODE_VERSION = '20.20.2';
-const TIME_LIMIT = 5 * 60_000;
+const TIME_LIMIT = 10 * 60_000;
 
 const windowsPath = (path) => `Z:${path.replaceAll('/', '\\')}`;
 
