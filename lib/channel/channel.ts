@@ -60,13 +60,12 @@ export class Channel implements AsyncIterable<Received>, Disposable {
     watch();
   }
 
-  /** @internal `open` connects the endpoint. If it gives a negative status, so does this. */
-  static open(open: (endpoint: Endpoint, onReady: () => void) => number): Channel | number {
-    const endpoint = nativeChannel().create();
-    const status = open(endpoint, () => {
+  /** @internal `open` makes the endpoint. If it gives a negative status, so does this. */
+  static open(open: (onReady: () => void) => Endpoint): Channel | number {
+    const endpoint = open(() => {
       channel.#onReady();
     });
-    if (status < 0) return status;
+    if (endpoint < 0) return endpoint;
     const channel = new Channel(endpoint);
     return channel;
   }

@@ -17,9 +17,7 @@ export async function connect(name: string, options?: ChannelOptions): Promise<C
   // Neither system announces room in a full backlog, short of blocking a thread that no signal could free.
   for (let ms = 1; ; ms = Math.min(2 * ms, LONGEST_PAUSE_MS)) {
     signal?.throwIfAborted();
-    const result = Channel.open((endpoint, onReady) =>
-      nativeChannel().connect(endpoint, path, allowOtherUsers, onReady),
-    );
+    const result = Channel.open((onReady) => nativeChannel().connect(path, allowOtherUsers, onReady));
     if (typeof result !== 'number') return result;
     if (result !== WOULD_BLOCK) {
       throw systemError(result, `connect to ${path}`, {

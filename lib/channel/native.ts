@@ -6,20 +6,17 @@ export const WOULD_BLOCK = -0x40000000;
 /** The least that `read` must be given room for. */
 export const READ_SIZE = 64 * 1024;
 
-/** A listener or a connection. */
-export interface Endpoint {
-  readonly opaque: 'Endpoint';
-}
+/** The id of a listener or a connection. From the call that opens it, a negative status instead. */
+export type Endpoint = number;
 
 /**
  * native/transport.h has the contract. A negative result is a status for `systemError`. Received handles are in the
  * addon's handle table.
  */
 interface NativeChannel {
-  create(): Endpoint;
-  listen(endpoint: Endpoint, path: string, allowOtherUsers: boolean, onReady: () => void): number;
-  connect(endpoint: Endpoint, path: string, allowOtherUsers: boolean, onReady: () => void): number;
-  acceptFrom(endpoint: Endpoint, listener: Endpoint, onReady: () => void): number;
+  listen(path: string, allowOtherUsers: boolean, onReady: () => void): Endpoint;
+  connect(path: string, allowOtherUsers: boolean, onReady: () => void): Endpoint;
+  accept(listener: Endpoint, onReady: () => void): Endpoint;
   peer(endpoint: Endpoint): { pid: number; uid: number | null };
   /** To be called again after each `onReady`. Does nothing once closed. */
   watch(endpoint: Endpoint, read: boolean, write: boolean, keepAlive: boolean): void;

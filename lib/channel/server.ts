@@ -3,7 +3,7 @@ import { systemError, WINDOWS } from '../handles/native.js';
 import { pathOf } from './address.js';
 import { Channel } from './channel.js';
 import { iterate, Mailbox } from './mailbox.js';
-import { nativeChannel, WOULD_BLOCK } from './native.js';
+import { nativeChannel, WOULD_BLOCK, type Endpoint } from './native.js';
 import { readChannelOptions, readSignal, type ChannelOptions, type WaitOptions } from './options.js';
 
 /** Linux keeps a backlog in the kernel. On Windows clients need this side to connect, and to finish their sends. */
@@ -11,7 +11,7 @@ const BACKLOG = WINDOWS ? 64 : 0;
 
 /** Accepts channels under one name. It holds the process open only while an `accept` is waiting. */
 export class ChannelServer implements AsyncIterable<Channel>, Disposable {
-  readonly #endpoint = nativeChannel().create();
+  readonly #endpoint: Endpoint;
   readonly #backlog = new Mailbox<Channel>(this.#watch.bind(this));
   #disposed = false;
   /** The socket or pipe, for programs that do not use vkmem. `connect` takes it too. */
@@ -19,8 +19,8 @@ export class ChannelServer implements AsyncIterable<Channel>, Disposable {
 
   private constructor(path: string, allowOtherUsers: boolean) {
     this.path = path;
-    const status = nativeChannel().listen(this.#endpoint, path, allowOtherUsers, this.#onReady.bind(this));
-    if (status < 0) throw listenError(status, path);
+    this.#endpoint = nativeChannel().listen(path, allowOtherUsers, this.#onReady.bind(this));
+    if (this.#endpoint < 0) throw listenError(this.#endpoint, path);
     this.#watch();
   }
 
@@ -79,7 +79,7 @@ export class ChannelServer implements AsyncIterable<Channel>, Disposable {
 
   #onReady(): void {
     if (this.#disposed || !this.#hasRoom) return;
-    const result = Channel.open((endpoint, onReady) => nativeChannel().acceptFrom(endpoint, this.#endpoint, onReady));
+    const result = Channel.open((onReady) => nativeChannel().accept(this.#endpoint, onReady));
     if (typeof result === 'number' && result !== WOULD_BLOCK) {
       this.#backlog.interrupt(systemError(result, `accept a client at ${this.path}`));
       // The cause is likely to last, so the next try is left to the next call of accept().
