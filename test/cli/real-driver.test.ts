@@ -36,7 +36,9 @@ test('selftest makes each kind of round trip', ({ skip }) => {
   const passed = results
     .filter(({ status }) => status === 'passed')
     .map((each) => `${each.placement} ${each.resource}`);
-  expect(passed).toEqual(expect.arrayContaining(['dedicated buffer', 'dedicated image']));
+  // A GPU's driver may require dedicated memory for all that it exports.
+  const pooled = profile.type === 'cpu' ? ['pooled buffer', 'pooled image'] : [];
+  expect(passed).toEqual(expect.arrayContaining(['dedicated buffer', 'dedicated image', ...pooled]));
 });
 
 test('selftest --require-gpu fails on a software device', ({ skip }) => {

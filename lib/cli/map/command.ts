@@ -6,7 +6,7 @@ import { writeOutput } from '../output.js';
 import { readDump, totalsOf } from './dump.js';
 import { drawPicture, summarise } from './picture.js';
 
-/** Room for about two million allocations, and well below the longest string that Node can hold. */
+/** Room for millions of allocations, and well below the longest string that Node can hold. */
 const LARGEST_DUMP = 256 * 2 ** 20;
 
 export const help = `Usage: vkmem map DUMP [-o FILE] [--json]
