@@ -1,0 +1,77 @@
+// The work that needs only the driver and the C library.
+#include <unistd.h>
+
+#include <cstring>
+#include <vector>
+
+#include "work.h"
+
+namespace {
+
+constexpr auto kOpaqueFd = VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT;
+
+VkDeviceMemory Allocate(const Gpu& gpu, VkDeviceSize size, const void* chain) {
+  const VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, chain, size, gpu.memory_type};
+  VkDeviceMemory memory = nullptr;
+  Check(gpu.vkAllocateMemory(gpu.device, &info, nullptr, &memory), "vkAllocateMemory");
+  return memory;
+}
+
+VkDeviceMemory AllocateExportable(const Gpu& gpu, VkDeviceSize size) {
+  const VkExportMemoryAllocateInfo chain{VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO, nullptr, kOpaqueFd};
+  return Allocate(gpu, size, &chain);
+}
+
+int Export(const Gpu& gpu, VkDeviceMemory memory) {
+  const VkMemoryGetFdInfoKHR info{VK_STRUCTURE_TYPE_MEMORY_GET_FD_INFO_KHR, nullptr, memory, kOpaqueFd};
+  int fd = -1;
+  Check(gpu.vkGetMemoryFdKHR(gpu.device, &info, &fd), "vkGetMemoryFdKHR");
+  return fd;
+}
+
+// Mapped device memory and an array, made at the first step, which is part of the warm-up.
+struct Copier {
+  void operator()(Step step) {
+    if (host.size() != step.size) {
+      host.assign(step.size, 1);
+      Check(gpu.vkMapMemory(gpu.device, Allocate(gpu, step.size, nullptr), 0, step.size, 0, &mapped), "vkMapMemory");
+      std::memcpy(mapped, host.data(), step.size);
+    }
+    std::memcpy(inward ? mapped : host.data(), inward ? host.data() : mapped, step.size);
+  }
+
+  const Gpu& gpu;
+  bool inward;
+  void* mapped = nullptr;
+  std::vector<uint8_t> host;
+};
+
+}  // namespace
+
+Work AllocateAndFree(const Gpu& gpu) {
+  return Timed([&gpu](Step step) {
+    const VkMemoryAllocateFlagsInfo chain{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO, nullptr,
+                                          VK_MEMORY_ALLOCATE_DEVICE_MASK_BIT, 1};
+    gpu.vkFreeMemory(gpu.device, Allocate(gpu, step.size, &chain), nullptr);
+  });
+}
+
+Work ExportAndImport(const Gpu& gpu) {
+  return Timed([&gpu](Step step) {
+    VkDeviceMemory memory = AllocateExportable(gpu, step.size);
+    const VkImportMemoryFdInfoKHR chain{VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR, nullptr, kOpaqueFd,
+                                        Export(gpu, memory)};
+    gpu.vkFreeMemory(gpu.device, Allocate(gpu, step.size, &chain), nullptr);
+    gpu.vkFreeMemory(gpu.device, memory, nullptr);
+  });
+}
+
+Work DupAndClose(const Gpu& gpu) {
+  return Timed([fd = Export(gpu, AllocateExportable(gpu, 65536))](Step /*step*/) {
+    if (close(dup(fd)) != 0) throw std::runtime_error("dup or close failed");
+  });
+}
+
+Work CopyIn(const Gpu& gpu) { return Timed(Copier{gpu, true}); }
+
+Work CopyOut(const Gpu& gpu) { return Timed(Copier{gpu, false}); }

@@ -1,0 +1,98 @@
+import { getHeapStatistics } from 'node:v8';
+import { Allocator } from 'vkmem';
+import { openTestDevice } from '../../test/support/device.mjs';
+import { startNativePeer } from '../support/native-peer.mjs';
+import { alternate } from '../support/rounds.mjs';
+import { makeSteps, MIB, seeded, timed, trace } from '../support/steps.mjs';
+
+/** 256 B to 16 KiB, evenly. They are whole multiples of the alignment, so VMA is left no slivers to keep track of. */
+const smallSize = (random) => () => 256 * (1 + Math.floor(random() * 64));
+
+function setUp(work) {
+  const device = openTestDevice();
+  const memoryTypeIndex = device.findMemoryType({ required: ['device-local'] });
+  return { device, memoryTypeIndex, peer: work && startNativePeer(work, device, memoryTypeIndex) };
+}
+
+function replace(source, live, steps) {
+  for (let at = 0; at < steps.length; at += 2) {
+    live[steps[at]]?.dispose();
+    live[steps[at]] = source.allocate({ size: steps[at + 1], alignment: 256 });
+  }
+}
+
+export async function poolChurn(count) {
+  const { device, memoryTypeIndex, peer } = setUp('pool');
+  const pool = new Allocator(device).createPool({ memoryTypeIndex });
+  const live = [];
+  const ours = timed((steps) => replace(pool, live, steps));
+
+  const random = seeded(count);
+  const { fill, churn } = trace(random, count, smallSize(random));
+  // Long enough for each round to pay for the garbage that it makes.
+  return alternate({ work: (round) => (round === 0 ? fill() : churn(500_000)), ours, peer });
+}
+
+/** VMA's blocks are few and large, so its waste depends on where a trace happens to end. Each round has another size. */
+export function bytesHeld() {
+  const { device, peer } = setUp('bytes-held');
+  const work = (round) => {
+    const random = seeded(round + 1);
+    const { fill, churn } = trace(random, 100 * (round + 1), () => 256 * 2 ** (14 * random()));
+    return Uint32Array.from([...fill(), ...churn(100_000)]);
+  };
+  const ours = (steps) => {
+    const allocator = new Allocator(device);
+    replace(allocator, [], steps);
+    const { blockBytes } = allocator.stats().total;
+    allocator.dispose();
+    return blockBytes;
+  };
+  return alternate({ work, ours, peer, warmUp: 0 });
+}
+
+export function pooledBuffer() {
+  const { device, memoryTypeIndex, peer } = setUp('buffer');
+  const pool = new Allocator(device).createPool({ memoryTypeIndex });
+  const ours = timed((steps) => {
+    for (let at = 0; at < steps.length; at += 2) {
+      pool.createBuffer({ size: steps[at + 1], usage: ['storage-buffer'] }).dispose();
+    }
+  });
+  const size = smallSize(seeded(1));
+  return alternate({ work: () => makeSteps(100_000, size), ours, peer });
+}
+
+/** Native bytes are what Node reports of ArrayBuffers, and what is resident outside V8's heap. */
+function memoryInUse() {
+  // The second collection ends the first one's sweeping.
+  gc();
+  gc();
+  const { heapUsed, external, rss } = process.memoryUsage();
+  return { heapUsed, external, resident: rss - getHeapStatistics().total_physical_size };
+}
+
+export function bytesPerAllocation() {
+  const count = 100_000;
+  const { device, memoryTypeIndex } = setUp();
+  const samples = [];
+  const kept = [];
+  for (let round = 1; round <= 5; round++) {
+    // The blocks come first: a software driver's device memory is this process's memory, and is not what is asked.
+    const pool = new Allocator(device).createPool({ memoryTypeIndex, blockSize: 64 * MIB, minBlocks: 15 });
+    const random = seeded(round);
+    const { fill, churn } = trace(random, count, smallSize(random));
+    const batches = [fill(), churn(3 * count)];
+    const live = new Array(count).fill(undefined);
+    // Were these collected, the next round would count less for it, and reuse their pages.
+    kept.push({ pool, batches, live });
+
+    const before = memoryInUse();
+    for (const steps of batches) replace(pool, live, steps);
+    const after = memoryInUse();
+    const grown = (kind) => after[kind] - before[kind];
+    samples.push({ ours: (grown('heapUsed') + Math.max(grown('external'), grown('resident'))) / count });
+    pool.dispose();
+  }
+  return samples;
+}
