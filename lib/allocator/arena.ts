@@ -24,6 +24,8 @@ export class Arena {
   bytes = 0;
   /** All that was ever given back. */
   readonly freed = { blocks: 0, bytes: 0 };
+  /** The same blocks: a lookup in the map costs more than placing a range does. */
+  readonly #byRegion: (Block | undefined)[] = [];
   /** By slot. */
   readonly #occupants: (Occupant | undefined)[] = [];
   readonly #onEmpty: (region: number) => void;
@@ -43,6 +45,7 @@ export class Arena {
   addBlock(block: Block): number {
     const region = this.placement.addRegion(block.size);
     this.blocks.set(region, block);
+    this.#byRegion[region] = block;
     this.bytes += block.size;
     return region;
   }
@@ -51,6 +54,7 @@ export class Arena {
   removeBlock(region: number): void {
     const block = this.blocks.get(region)!;
     this.blocks.delete(region);
+    this.#byRegion[region] = undefined;
     this.placement.removeRegion(region);
     this.bytes -= block.size;
     this.freed.blocks++;
@@ -59,7 +63,7 @@ export class Arena {
   }
 
   blockOf(slot: number): Block {
-    return this.blocks.get(this.placement.regionOf(slot))!;
+    return this.#byRegion[this.placement.regionOf(slot)]!;
   }
 
   occupantOf(slot: number): Occupant | undefined {
@@ -73,10 +77,9 @@ export class Arena {
   }
 
   free(slot: number): void {
-    if (this.closed) return;
     if (slot < this.#occupants.length) this.#occupants[slot] = undefined;
-    const region = this.placement.regionOf(slot);
-    if (this.placement.free(slot)) this.#onEmpty(region);
+    const emptied = this.placement.free(slot);
+    if (emptied >= 0 && !this.closed) this.#onEmpty(emptied);
   }
 
   /** Disposes every resource, then frees every block. */

@@ -50,7 +50,7 @@ export class BlockList implements Hoarder {
   readonly #linearGrain: number;
   readonly #otherGrain: number;
   /** The shared regions that have been empty. Some may have been used since. */
-  readonly #emptied = new Set<number>();
+  #emptied: number[] = [];
 
   constructor(heaps: Heaps, settings: ListSettings) {
     const { context } = heaps;
@@ -79,7 +79,7 @@ export class BlockList implements Hoarder {
     const { memoryTypeIndex, minBlocks, pNext } = this.settings;
     for (let count = 1; count <= minBlocks; count++) {
       const asked = `${this.largestBlock} bytes for block ${count} of the pool's ${minBlocks} minBlocks`;
-      this.#emptied.add(this.shared.addBlock(this.#heaps.allocate(memoryTypeIndex, this.largestBlock, pNext, asked)));
+      this.#emptied.push(this.shared.addBlock(this.#heaps.allocate(memoryTypeIndex, this.largestBlock, pNext, asked)));
     }
   }
 
@@ -126,14 +126,14 @@ export class BlockList implements Hoarder {
 
   dropSpares(keep?: number): void {
     for (const region of this.#spareRegions(keep)) {
-      this.#emptied.delete(region);
+      this.#emptied.splice(this.#emptied.indexOf(region), 1);
       this.shared.removeBlock(region);
     }
   }
 
   close(): void {
     this.#heaps.hoarders.delete(this);
-    this.#emptied.clear();
+    this.#emptied = [];
     this.shared.close();
     this.dedicated.close();
   }
@@ -237,12 +237,15 @@ export class BlockList implements Hoarder {
 
   /** The block that emptied last is the one to keep: it suits what the program is doing now. */
   #keepAsSpare(region: number): void {
-    if (this.#emptied.add(region).size > 1) this.dropSpares(region);
+    const emptied = this.#emptied;
+    if (emptied.length === 1 && emptied[0] === region) return;
+    if (!emptied.includes(region)) emptied.push(region);
+    this.dropSpares(region);
   }
 
   #spareRegions(keep?: number): number[] {
     const { placement, blocks } = this.shared;
-    for (const region of this.#emptied) if (!placement.isEmpty(region)) this.#emptied.delete(region);
-    return [...this.#emptied].filter((region) => region !== keep).slice(0, blocks.size - this.settings.minBlocks);
+    this.#emptied = this.#emptied.filter((region) => placement.isEmpty(region));
+    return this.#emptied.filter((region) => region !== keep).slice(0, blocks.size - this.settings.minBlocks);
   }
 }

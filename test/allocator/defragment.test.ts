@@ -107,9 +107,12 @@ describe.skipIf(!hasTestDriver)('on the test driver', () => {
     expect(imported.offset).toBe(SIZE);
   });
 
-  const underway = async (driver) => {
-    while (!driver.live.submission) await new Promise(setImmediate);
-  };
+  /** Stays within microtasks, so that the first copy cannot be seen to end before the test has acted. */
+  async function underway(driver) {
+    driver.forget();
+    for (let turn = 0; turn < 100 && !driver.calls.vkQueueSubmit; turn++) await Promise.resolve();
+    expect(driver.calls.vkQueueSubmit).toBe(1);
+  }
 
   test('loses no write, and counts nothing twice, while it runs', async () => {
     const { allocator, driver } = onTestDriver();

@@ -31,7 +31,7 @@ function play(placement, { scale, regions, steps }, onRefusal = () => {}) {
   for (const { free, alignment, grain, ...step } of steps) {
     if (free !== null && live.length > 0) {
       const [{ slot, region }] = live.splice(free % live.length, 1);
-      expect(placement.free(slot)).toBe(!live.some((range) => range.region === region));
+      expect(placement.free(slot)).toBe(live.some((range) => range.region === region) ? -1 : region);
       continue;
     }
     const size = step.size * scale;

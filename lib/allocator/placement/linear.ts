@@ -45,11 +45,11 @@ export class Linear extends Placement {
     return this.#add(region, 0, size, roundUp(size, grain));
   }
 
-  free(slot: number): boolean {
+  free(slot: number): number {
     const region = this.regionOf(slot);
     if (this.#newest[region] === slot) this.#newest[region] = this.ints[slot * Int.Stride + Int.Before]!;
     this.remove(slot);
-    return this.isEmpty(region);
+    return this.isEmpty(region) ? region : -1;
   }
 
   slotsOf(region: number): number[] {

@@ -60,8 +60,8 @@ export abstract class Placement {
   /** Like `allocate`, at the start of an empty region that is large enough. */
   abstract allocateFirst(region: number, size: number, alignment: number, grain: number): number;
 
-  /** Whether that left the slot's region empty. */
-  abstract free(slot: number): boolean;
+  /** Gives the slot's region if that is now empty, and -1 otherwise. */
+  abstract free(slot: number): number;
 
   /** The slots in use in a region, by offset. */
   abstract slotsOf(region: number): number[];

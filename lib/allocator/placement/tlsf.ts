@@ -94,13 +94,14 @@ export class Tlsf extends Placement {
     return this.#take(hole, size, paddedSize(size, alignment, grain), Math.max(alignment, grain)) ? hole : Slot.None;
   }
 
-  free(slot: number): boolean {
+  free(slot: number): number {
     const { doubles, ints } = this;
     const at = slot * Int.Stride;
     const before = ints[at + Int.Before]!;
     const after = ints[at + Int.After]!;
     let span = doubles[slot * Double.Stride + Double.Span]!;
-    this.#fill[2 * ints[at + Int.Region]!]! += span;
+    const region = ints[at + Int.Region]!;
+    this.#fill[2 * region]! += span;
     if (ints[before * Int.Stride + Free.List] !== Free.InUse) {
       doubles[slot * Double.Stride + Double.Offset] = doubles[before * Double.Stride + Double.Offset]!;
       span += doubles[before * Double.Stride + Double.Span]!;
@@ -114,7 +115,7 @@ export class Tlsf extends Placement {
     }
     doubles[slot * Double.Stride + Double.Span] = span;
     this.#list(slot);
-    return (ints[at + Int.Before]! | ints[at + Int.After]!) === Slot.None;
+    return (ints[at + Int.Before]! | ints[at + Int.After]!) === Slot.None ? region : -1;
   }
 
   slotsOf(region: number): number[] {
