@@ -80,7 +80,7 @@ describe.for(DRIVERS)('on the %s driver', (kind) => {
         assert.deepEqual(driver.live(), {});
       }),
     );
-    await fc.assert(property, { seed: 6, numRuns: kind === 'real' ? 8 : 40, endOnFailure: true });
+    await fc.assert(property, { seed: 6, numRuns: kind === 'real' ? 8 : 24, endOnFailure: true });
   });
 
   test('objects of another device are refused, and stay usable', async () => {

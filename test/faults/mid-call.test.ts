@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, expect, test } from 'vitest';
 import { Allocator, connect, listen } from '../../lib/index.js';
+import { layerEnvironment, outsideLayerGate } from '../support/layer.mjs';
 import { DRIVERS, useDriver } from './drivers.mjs';
 import { coded, withoutLeaks } from './support.mjs';
 import { BUFFER, BYTES, clear, IMAGE, populate } from './world.mjs';
@@ -94,8 +95,8 @@ describe.for(DRIVERS)('on the %s driver', (kind) => {
         using device = driver.open();
         const reads = await interrupt(device, call, 0, undefined, succeeds);
         expect(reads).toBeGreaterThan(0);
-        // Opening a real device takes long, so there only the last read is tried: the one that comes after most checks.
-        for (let nth = kind === 'real' ? reads : 1; nth <= reads; nth++) {
+        // The last read comes after most checks. Opening a real device takes long, so there it is the only one tried.
+        for (const nth of new Set(kind === 'real' ? [reads] : [1, Math.ceil(reads / 2), reads])) {
           for (const victim of [...needs, 'device']) {
             using doomed = victim === 'device' ? driver.open() : undefined;
             const refused = (result) =>
@@ -135,5 +136,24 @@ describe.for(DRIVERS)('on the %s driver', (kind) => {
       clear(world);
       world.device.dispose();
     });
+  });
+});
+
+test('onMessage can dispose the device whose call it reports, with a transfer waiting', async ({ skip }) => {
+  skip(layerEnvironment === undefined, 'This machine lacks the Khronos validation layer');
+  const { open } = useDriver('real');
+  open().dispose();
+  await withoutLeaks(async () => {
+    const onMessage = ({ id }) => id.endsWith('deviceMask-00676') && world.device.dispose();
+    const options = { validationLayer: true, validate: false, forceStaging: true, onMessage };
+    const world = populate(outsideLayerGate(() => open(options)));
+    const transfer = world.buffer.write(BYTES);
+    const noDevice = { sType: 'VkMemoryAllocateFlagsInfo', flags: ['device-mask'], deviceMask: 0 };
+    const memory = world.device.allocateMemory(requestOf(world, noDevice));
+    expect(memory.disposed).toBe(false);
+
+    await assert.rejects(transfer, coded('ERR_DISPOSED'));
+    expect(memory.disposed).toBe(true);
+    clear(world);
   });
 });

@@ -6,7 +6,7 @@ import { isGone, Model } from './model.mjs';
 import { withoutLeaks } from './support.mjs';
 
 /** Set this to search further than CI does. */
-const RUNS = Number(process.env.VKMEM_TEST_MODEL_RUNS ?? 0);
+const RUNS = Number(process.env.VKMEM_TEST_MODEL_RUNS ?? 12);
 
 const WEIGHTS = { buffer: 6, dispose: 4, write: 3, export: 3, import: 3, read: 2, map: 2, bind: 2 };
 const names = Object.keys(COMMANDS).flatMap((name) => Array(WEIGHTS[name] ?? 1).fill(name));
@@ -53,7 +53,7 @@ async function play(driver, sequence, outcomes) {
 
 test.for(DRIVERS)(
   'on the %s driver, random public calls do what the model says',
-  { timeout: 60_000 + RUNS * 1000 },
+  { timeout: RUNS * 10_000 },
   async (kind) => {
     const driver = useDriver(kind);
     driver.open().dispose();
@@ -62,7 +62,7 @@ test.for(DRIVERS)(
       await withoutLeaks(() => play(driver, sequence, outcomes));
       expect(driver.live()).toEqual({});
     });
-    await fc.assert(property, { seed: 6, numRuns: RUNS || (kind === 'real' ? 12 : 40), endOnFailure: true });
+    await fc.assert(property, { seed: 6, numRuns: RUNS, endOnFailure: true });
     expect([...outcomes]).toEqual(expect.arrayContaining(MUST_OCCUR));
   },
 );

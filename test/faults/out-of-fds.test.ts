@@ -8,6 +8,7 @@ test.for(DRIVERS)(
     const { code, signal, stdout, stderr } = await runNode(new URL('starved.mjs', import.meta.url), [kind]);
     expect({ code, signal }, stderr).toEqual({ code: 0, signal: null });
     const failures = JSON.parse(stdout);
+    expect(new Set(Object.values(failures).flat()), stdout).toEqual(new Set(['ERR_TOO_MANY_HANDLES']));
     expect(Object.keys(failures)).toEqual(
       expect.arrayContaining(['create a pool', 'export an image', 'import an image', 'hand over']),
     );

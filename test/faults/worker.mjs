@@ -21,7 +21,7 @@ assertHolds(new Uint8Array(theirs.map()), pattern(message, SHARED_SIZE));
 
 const transfer = makeBusy(device);
 const { handle, descriptor } = own.export();
-parentPort.postMessage({ fd: handle.value, descriptor });
+parentPort.postMessage({ fd: handle.value, descriptor, window: own.map() });
 parentPort.once('message', () => {
   if (ending === 'exit') process.exit(7);
   throw new Error('Ended on purpose');

@@ -54,6 +54,7 @@ describe.for(DRIVERS)('on the %s driver', (kind) => {
         await Promise.all(workers.map(ENDINGS[ending]));
         for (const [seed, buffer] of imports.entries()) {
           assertHolds(await buffer.read(), pattern(seed, SHARED_SIZE));
+          assertHolds(new Uint8Array(loans[seed][0].window), pattern(seed, SHARED_SIZE), 'The posted window');
           buffer.dispose();
         }
       }),
