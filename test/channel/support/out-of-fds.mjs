@@ -40,6 +40,12 @@ async function run() {
   for (const owner of [...attachments, client, channel, server]) owner.dispose();
 }
 
+// UBSan opens a pipe to check each class the first time it meets one, and reports an error if it cannot.
+const warm = await listen(uniqueName());
+const ends = [await connect(warm.path), await warm.accept()];
+await ends[0].send(0, [attachment]);
+for (const owner of [...(await ends[1].receive()).attachments, ...ends, warm]) owner.dispose();
+
 const before = countFds();
 await run();
 assert.equal(countFds(), before);

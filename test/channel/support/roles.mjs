@@ -49,7 +49,6 @@ const roles = {
     const { bufferHolding, openAnyDevice } = await import('./memory.mjs');
     const channel = await connect(name);
     await channel.send('last words', [await bufferHolding(openAnyDevice(), 'outlives me')]);
-    process.exit(0);
   },
 
   /** Holds a received handle, a server, and a channel with a receive and sends waiting. */
