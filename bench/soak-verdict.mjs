@@ -1,21 +1,9 @@
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
-import { countFds, countMappings } from '../test/support/resources.mjs';
-
 export const SAMPLES = 20;
-/** In the first fifth of a run V8 compiles the code and sizes its heap. */
+/** In the first fifth of a run V8 compiles the code. */
 const WARM_UP = 4;
 const WINDOW = 3;
 /** Between the middles of the two windows lie 65% of the rounds, so in 100,000 this is 65 bytes a round. */
 const ALLOWED_GROWTH = 4 * 2 ** 20;
-
-setFlagsFromString('--expose-gc');
-const collect = runInNewContext('gc');
-
-export function sample() {
-  collect();
-  return { fds: countFds(), mappings: countMappings(), resident: process.memoryUsage.rss() };
-}
 
 /** Fds and mappings may not change at all. Resident memory is the median of the first and of the last samples. */
 export function judge(samples) {

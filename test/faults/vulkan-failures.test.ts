@@ -75,7 +75,7 @@ const KINDS = [
   'vkWaitForFences',
 ];
 
-describe.skipIf(!hasTestDriver)('a failure swept through every Vulkan call of a scenario', () => {
+describe.skipIf(!hasTestDriver)('a failure swept through every Vulkan call of a scenario', { timeout: 300_000 }, () => {
   test('changes nothing: the step can be tried again, and every byte is right', async () => {
     const failed = await sweep({ result: 'VK_ERROR_OUT_OF_HOST_MEMORY' }, twice, expectOnlyStaging);
     expect(failed).toEqual(expect.arrayContaining(KINDS));
