@@ -1,7 +1,7 @@
 import type { Block } from '../device/block.js';
 import type { Context } from '../device/context.js';
 import type { DeviceResource } from '../device/resource.js';
-import type { Placement } from './placement/placement.js';
+import { ordinalOf, type Placement } from './placement/placement.js';
 
 /** What is known of a range besides its place. A bare allocation with no name and no resource needs none. */
 export interface Occupant {
@@ -26,7 +26,7 @@ export class Arena {
   readonly freed = { blocks: 0, bytes: 0 };
   /** The same blocks: a lookup in the map costs more than placing a range does. */
   readonly #byRegion: (Block | undefined)[] = [];
-  /** By slot. */
+  /** By the ordinal of a slot. */
   readonly #occupants: (Occupant | undefined)[] = [];
   readonly #onEmpty: (region: number) => void;
   #closed = false;
@@ -67,17 +67,18 @@ export class Arena {
   }
 
   occupantOf(slot: number): Occupant | undefined {
-    return slot < this.#occupants.length ? this.#occupants[slot] : undefined;
+    return this.#occupants.length === 0 ? undefined : this.#occupants[ordinalOf(slot)];
   }
 
   occupy(slot: number, occupant: Occupant): void {
+    const index = ordinalOf(slot);
     // A store far past the end would turn the array into a hash table.
-    while (this.#occupants.length < slot) this.#occupants.push(undefined);
-    this.#occupants[slot] = occupant;
+    while (this.#occupants.length < index) this.#occupants.push(undefined);
+    this.#occupants[index] = occupant;
   }
 
   free(slot: number): void {
-    if (slot < this.#occupants.length) this.#occupants[slot] = undefined;
+    if (this.occupantOf(slot) !== undefined) this.#occupants[ordinalOf(slot)] = undefined;
     const emptied = this.placement.free(slot);
     if (emptied >= 0 && !this.closed) this.#onEmpty(emptied);
   }

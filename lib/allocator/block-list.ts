@@ -91,9 +91,10 @@ export class BlockList implements Hoarder {
     return new Allocation(arena, slot);
   }
 
-  /** The common case of {@link allocate}: plain bytes that a block has room for. */
-  tryShared(size: number, alignment: number): Allocation | undefined {
+  /** The common case of {@link allocate}: plain bytes that a block has room for. It declines all else, wrong or right. */
+  tryShared(size: unknown, alignment: unknown): Allocation | undefined {
     const { shared } = this;
+    if (!isCount(size) || !isCount(alignment) || (alignment & (alignment - 1)) !== 0) return undefined;
     if (size > this.#largestShared || shared.closed) return undefined;
     const slot = shared.placement.allocate(size, alignment, this.#otherGrain);
     return slot === Slot.None ? undefined : new Allocation(shared, slot);
@@ -248,4 +249,8 @@ export class BlockList implements Hoarder {
     this.#emptied = this.#emptied.filter((region) => placement.isEmpty(region));
     return this.#emptied.filter((region) => region !== keep).slice(0, blocks.size - this.settings.minBlocks);
   }
+}
+
+function isCount(value: unknown): value is number {
+  return typeof value === 'number' && (value | 0) === value && value > 0;
 }

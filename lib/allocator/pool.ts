@@ -1,4 +1,3 @@
-import { integer } from '../base/arguments.js';
 import { disposedError, VkmemError } from '../base/errors.js';
 import type { DeviceBuffer } from '../device/buffer.js';
 import type { DeviceImage } from '../device/image.js';
@@ -7,13 +6,7 @@ import { handleTypes, memoryProperties } from '../vk/generated/enums.js';
 import type { Allocation } from './allocation.js';
 import type { BlockList } from './block-list.js';
 import { demandBytes, demandResource, describe, type Demand } from './demand.js';
-import {
-  isPlain,
-  readAlignment,
-  type AllocationOptions,
-  type PlacedBufferOptions,
-  type PlacedImageOptions,
-} from './options.js';
+import { isPlain, type AllocationOptions, type PlacedBufferOptions, type PlacedImageOptions } from './options.js';
 import { poolStats, type PoolStats } from './stats.js';
 import { survey } from './survey.js';
 
@@ -52,8 +45,7 @@ export class Pool implements Disposable {
   /** Bytes of the pool, to bind resources to or to use through their memory. */
   allocate(options: AllocationOptions): Allocation {
     if (!isPlain(options)) return this.#allocate(options);
-    const size = integer(options.size, 'size', 1);
-    const alignment = readAlignment(options.alignment);
+    const { size, alignment = 1 } = options;
     return this.#list.tryShared(size, alignment) ?? this.#allocate({ size, alignment });
   }
 

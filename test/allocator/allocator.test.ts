@@ -81,6 +81,13 @@ describe('an allocation', () => {
       expect(() => pool.allocate(Object.defineProperty({ size: 1 }, key, { value: Symbol() }))).toThrow(`for ${key}`);
     }
     expect(() => pool.allocate({ size: 1, align: 4 })).toThrow(/did you mean 'alignment'/);
+    pool.allocate({ size: 1 });
+    for (const wrong of [0, -4, 1.5, NaN, '4', null]) {
+      expect(() => pool.allocate({ size: wrong })).toThrow('for size');
+      expect(() => pool.allocate({ size: 4, alignment: wrong })).toThrow('for alignment');
+    }
+    expect(() => pool.allocate({ size: 4, alignment: 3 })).toThrow('a power of two');
+    expect(pool.allocate({ size: 4n, alignment: 512n }).size).toBe(4);
     expect(() => pool.allocate(null)).toThrow(/an object for options/);
   });
 

@@ -47,7 +47,7 @@ export class Linear extends Placement {
 
   free(slot: number): number {
     const region = this.regionOf(slot);
-    if (this.#newest[region] === slot) this.#newest[region] = this.ints[slot * Int.Stride + Int.Before]!;
+    if (this.#newest[region] === slot) this.#newest[region] = this.ints[slot + Int.Before]!;
     this.remove(slot);
     return this.isEmpty(region) ? region : -1;
   }
@@ -69,7 +69,7 @@ export class Linear extends Placement {
 
   #add(region: number, offset: number, size: number, span: number): number {
     const slot = this.insert(region, offset, span, this.#newest[region]!, Slot.None);
-    this.ints[slot * Int.Stride + Int.Padding] = span - size;
+    this.ints[slot + Int.Padding] = span - size;
     return (this.#newest[region] = slot);
   }
 }

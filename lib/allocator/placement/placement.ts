@@ -5,12 +5,14 @@ export const enum Slot {
   None = 0,
 }
 
-/** A slot is 40 bytes of one buffer, so that reading a range costs one cache miss: two doubles, then six integers. */
+/**
+ * A range is 40 bytes of one buffer, so that reading it costs one cache miss: two doubles, then six integers. Its slot
+ * is where it starts, counted in integers; half of that is where it starts in doubles.
+ */
 export const enum Double {
   Offset = 0,
   /** The bytes that the range keeps from others: its size and its padding. */
   Span = 1,
-  Stride = 5,
 }
 
 export const enum Int {
@@ -30,15 +32,20 @@ export function roundUp(value: number, step: number): number {
   return value + (-value & (step - 1));
 }
 
-/** The table of ranges that the algorithms share. Regions and slots are small integers, reused once given back. */
+/** Numbers the slots 1, 2, 3 and so on, for an array that is kept beside the table. */
+export function ordinalOf(slot: number): number {
+  return (slot / Int.Stride) | 0;
+}
+
+/** The table of ranges that the algorithms share. Regions and slots are integers, reused once given back. */
 export abstract class Placement {
-  protected doubles = new Float64Array(16 * Double.Stride);
-  protected ints = new Int32Array(this.doubles.buffer);
+  protected ints = new Int32Array(16 * Int.Stride);
+  protected doubles = new Float64Array(this.ints.buffer);
   /** By region, the slot that its chain of `After` links starts with. */
   protected readonly firsts: number[] = [];
   readonly #vacantRegions: number[] = [];
   #vacantSlot: number = Slot.None;
-  #slotCount = 1;
+  #end: number = Int.Stride;
 
   /** Adds `size` empty bytes, and gives the region's number. */
   abstract addRegion(size: number): number;
@@ -67,25 +74,25 @@ export abstract class Placement {
   abstract slotsOf(region: number): number[];
 
   regionOf(slot: number): number {
-    return this.ints[slot * Int.Stride + Int.Region]!;
+    return this.ints[slot + Int.Region]!;
   }
 
   offsetOf(slot: number): number {
-    return this.doubles[slot * Double.Stride + Double.Offset]!;
+    return this.doubles[(slot >> 1) + Double.Offset]!;
   }
 
   spanOf(slot: number): number {
-    return this.doubles[slot * Double.Stride + Double.Span]!;
+    return this.doubles[(slot >> 1) + Double.Span]!;
   }
 
   /** The size that was asked for. */
   sizeOf(slot: number): number {
-    return this.spanOf(slot) - this.ints[slot * Int.Stride + Int.Padding]!;
+    return this.spanOf(slot) - this.ints[slot + Int.Padding]!;
   }
 
   protected chainOf(region: number): number[] {
     const slots = [];
-    for (let slot = this.firsts[region]!; slot !== Slot.None; slot = this.ints[slot * Int.Stride + Int.After]!) {
+    for (let slot = this.firsts[region]!; slot !== Slot.None; slot = this.ints[slot + Int.After]!) {
       slots.push(slot);
     }
     return slots;
@@ -104,15 +111,15 @@ export abstract class Placement {
   protected insert(region: number, offset: number, span: number, before: number, after: number): number {
     let slot = this.#vacantSlot;
     if (slot === Slot.None) slot = this.#append();
-    else this.#vacantSlot = this.ints[slot * Int.Stride + Int.After]!;
+    else this.#vacantSlot = this.ints[slot + Int.After]!;
     const { doubles, ints } = this;
-    doubles[slot * Double.Stride + Double.Offset] = offset;
-    doubles[slot * Double.Stride + Double.Span] = span;
-    ints[slot * Int.Stride + Int.Region] = region;
-    ints[slot * Int.Stride + Int.Before] = before;
-    ints[slot * Int.Stride + Int.After] = after;
-    ints[before * Int.Stride + Int.After] = slot;
-    ints[after * Int.Stride + Int.Before] = slot;
+    doubles[(slot >> 1) + Double.Offset] = offset;
+    doubles[(slot >> 1) + Double.Span] = span;
+    ints[slot + Int.Region] = region;
+    ints[slot + Int.Before] = before;
+    ints[slot + Int.After] = after;
+    ints[before + Int.After] = slot;
+    ints[after + Int.Before] = slot;
     if (before === Slot.None) this.firsts[region] = slot;
     return slot;
   }
@@ -120,23 +127,23 @@ export abstract class Placement {
   /** Unlinks a range from its neighbours and gives its slot back. */
   protected remove(slot: number): void {
     const { ints } = this;
-    const before = ints[slot * Int.Stride + Int.Before]!;
-    const after = ints[slot * Int.Stride + Int.After]!;
-    ints[before * Int.Stride + Int.After] = after;
-    ints[after * Int.Stride + Int.Before] = before;
+    const before = ints[slot + Int.Before]!;
+    const after = ints[slot + Int.After]!;
+    ints[before + Int.After] = after;
+    ints[after + Int.Before] = before;
     if (before === Slot.None) this.firsts[this.regionOf(slot)] = after;
-    ints[slot * Int.Stride + Int.After] = this.#vacantSlot;
+    ints[slot + Int.After] = this.#vacantSlot;
     this.#vacantSlot = slot;
   }
 
   #append(): number {
-    if (this.#slotCount * Int.Stride === this.ints.length) {
+    if (this.#end === this.ints.length) {
       // By half and not double: the table is most of what a live allocation costs.
-      const ints = new Int32Array(Math.ceil(this.#slotCount * 1.5) * Int.Stride);
+      const ints = new Int32Array(Math.ceil(ordinalOf(this.#end) * 1.5) * Int.Stride);
       ints.set(this.ints);
       this.ints = ints;
       this.doubles = new Float64Array(ints.buffer);
     }
-    return this.#slotCount++;
+    return (this.#end += Int.Stride) - Int.Stride;
   }
 }

@@ -33,7 +33,7 @@ export class Tlsf extends Placement {
   constructor() {
     super();
     // The ends of a region then look like neighbours that are in use.
-    this.ints[Slot.None * Int.Stride + Free.List] = Free.InUse;
+    this.ints[Slot.None + Free.List] = Free.InUse;
   }
 
   addRegion(size: number): number {
@@ -53,7 +53,7 @@ export class Tlsf extends Placement {
 
   isEmpty(region: number): boolean {
     const slot = this.firsts[region]!;
-    return this.#isFree(slot) && this.ints[slot * Int.Stride + Int.After] === Slot.None;
+    return this.#isFree(slot) && this.ints[slot + Int.After] === Slot.None;
   }
 
   allocate(size: number, alignment: number, grain: number): number {
@@ -77,7 +77,7 @@ export class Tlsf extends Placement {
     const index = this.#index;
     for (let tier = 0; tier < Lists.Count; tier += 1 << Lists.ClassBits) {
       for (let list = nextList(index, tier + classOf(size)); list >= 0; list = nextList(index, list + 1)) {
-        for (let hole = index[list]!; hole !== Slot.None; hole = this.ints[hole * Int.Stride + Free.Next]!) {
+        for (let hole = index[list]!; hole !== Slot.None; hole = this.ints[hole + Free.Next]!) {
           if (this.allocateIn(hole, size, alignment, grain) !== Slot.None) return hole;
         }
       }
@@ -96,26 +96,25 @@ export class Tlsf extends Placement {
 
   free(slot: number): number {
     const { doubles, ints } = this;
-    const at = slot * Int.Stride;
-    const before = ints[at + Int.Before]!;
-    const after = ints[at + Int.After]!;
-    let span = doubles[slot * Double.Stride + Double.Span]!;
-    const region = ints[at + Int.Region]!;
+    const before = ints[slot + Int.Before]!;
+    const after = ints[slot + Int.After]!;
+    let span = doubles[(slot >> 1) + Double.Span]!;
+    const region = ints[slot + Int.Region]!;
     this.#fill[2 * region]! += span;
-    if (ints[before * Int.Stride + Free.List] !== Free.InUse) {
-      doubles[slot * Double.Stride + Double.Offset] = doubles[before * Double.Stride + Double.Offset]!;
-      span += doubles[before * Double.Stride + Double.Span]!;
+    if (ints[before + Free.List] !== Free.InUse) {
+      doubles[(slot >> 1) + Double.Offset] = doubles[(before >> 1) + Double.Offset]!;
+      span += doubles[(before >> 1) + Double.Span]!;
       this.#unlist(before);
       this.remove(before);
     }
-    if (ints[after * Int.Stride + Free.List] !== Free.InUse) {
-      span += doubles[after * Double.Stride + Double.Span]!;
+    if (ints[after + Free.List] !== Free.InUse) {
+      span += doubles[(after >> 1) + Double.Span]!;
       this.#unlist(after);
       this.remove(after);
     }
-    doubles[slot * Double.Stride + Double.Span] = span;
+    doubles[(slot >> 1) + Double.Span] = span;
     this.#list(slot);
-    return (ints[at + Int.Before]! | ints[at + Int.After]!) === Slot.None ? region : -1;
+    return (ints[slot + Int.Before]! | ints[slot + Int.After]!) === Slot.None ? region : -1;
   }
 
   slotsOf(region: number): number[] {
@@ -129,21 +128,20 @@ export class Tlsf extends Placement {
 
   /** The free range that follows a slot at once, or `Slot.None`. */
   holeAfter(slot: number): number {
-    const after = this.ints[slot * Int.Stride + Int.After]!;
+    const after = this.ints[slot + Int.After]!;
     return this.#isFree(after) ? after : Slot.None;
   }
 
   #isFree(slot: number): boolean {
-    return this.ints[slot * Int.Stride + Free.List] !== Free.InUse;
+    return this.ints[slot + Free.List] !== Free.InUse;
   }
 
   /** Turns a hole into a range in use, if it fits. What is left on either side gets new slots. */
   #take(hole: number, size: number, span: number, step: number): boolean {
     const { doubles, ints } = this;
-    const at = hole * Int.Stride;
-    const offset = doubles[hole * Double.Stride + Double.Offset]!;
-    const end = offset + doubles[hole * Double.Stride + Double.Span]!;
-    const after = ints[at + Int.After]!;
+    const offset = doubles[(hole >> 1) + Double.Offset]!;
+    const end = offset + doubles[(hole >> 1) + Double.Span]!;
+    const after = ints[hole + Int.After]!;
     const start = roundUp(offset, step);
     let stop = start + span;
     if (stop > end) {
@@ -151,14 +149,14 @@ export class Tlsf extends Placement {
       if (after !== Slot.None || start + size > end) return false;
       stop = end;
     }
-    const before = ints[at + Int.Before]!;
-    const region = ints[at + Int.Region]!;
+    const before = ints[hole + Int.Before]!;
+    const region = ints[hole + Int.Region]!;
     this.#unlist(hole);
     this.#fill[2 * region]! -= stop - start;
-    doubles[hole * Double.Stride + Double.Offset] = start;
-    doubles[hole * Double.Stride + Double.Span] = stop - start;
-    ints[at + Int.Padding] = stop - start - size;
-    ints[at + Free.List] = Free.InUse;
+    doubles[(hole >> 1) + Double.Offset] = start;
+    doubles[(hole >> 1) + Double.Span] = stop - start;
+    ints[hole + Int.Padding] = stop - start - size;
+    ints[hole + Free.List] = Free.InUse;
     if (start > offset) this.#list(this.insert(region, offset, start - offset, before, hole));
     if (stop < end) this.#list(this.insert(region, stop, end - stop, hole, after));
     return true;
@@ -168,15 +166,14 @@ export class Tlsf extends Placement {
     const { ints } = this;
     const index = this.#index;
     const fill = this.#fill;
-    const at = slot * Int.Stride;
-    const region = ints[at + Int.Region]!;
+    const region = ints[slot + Int.Region]!;
     const tier = fill[2 * region]! * fill[2 * region + 1]!;
-    const list = (tier << Lists.ClassBits) | classOf(this.doubles[slot * Double.Stride + Double.Span]!);
+    const list = (tier << Lists.ClassBits) | classOf(this.doubles[(slot >> 1) + Double.Span]!);
     const next = index[list]!;
-    ints[at + Free.List] = list;
-    ints[at + Free.Previous] = Slot.None;
-    ints[at + Free.Next] = next;
-    ints[next * Int.Stride + Free.Previous] = slot;
+    ints[slot + Free.List] = list;
+    ints[slot + Free.Previous] = Slot.None;
+    ints[slot + Free.Next] = next;
+    ints[next + Free.Previous] = slot;
     index[list] = slot;
     index[Index.Words + (list >> 5)]! |= 1 << list;
     index[Index.Summaries + (list >> 10)]! |= 1 << (list >> 5);
@@ -184,13 +181,13 @@ export class Tlsf extends Placement {
 
   #unlist(slot: number): void {
     const { ints } = this;
-    const previous = ints[slot * Int.Stride + Free.Previous]!;
-    const next = ints[slot * Int.Stride + Free.Next]!;
-    ints[next * Int.Stride + Free.Previous] = previous;
-    ints[previous * Int.Stride + Free.Next] = next;
+    const previous = ints[slot + Free.Previous]!;
+    const next = ints[slot + Free.Next]!;
+    ints[next + Free.Previous] = previous;
+    ints[previous + Free.Next] = next;
     if (previous !== Slot.None) return;
     const index = this.#index;
-    const list = ints[slot * Int.Stride + Free.List]!;
+    const list = ints[slot + Free.List]!;
     index[list] = next;
     if (next === Slot.None && (index[Index.Words + (list >> 5)]! &= ~(1 << list)) === 0) {
       index[Index.Summaries + (list >> 10)]! &= ~(1 << (list >> 5));
