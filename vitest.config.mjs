@@ -8,7 +8,7 @@ const PACKAGE_TESTS = { include: ['test/package/*.test.ts'], testTimeout: 600_00
 const OTHER_TESTS = {
   include: ['test/**/*.test.{ts,mjs}'],
   exclude: ['test/package/**'],
-  testTimeout: 60_000,
+  testTimeout: process.env.VKMEM_TEST_SANITIZE ? 240_000 : 60_000,
   hookTimeout: 60_000,
 };
 
