@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { binOf, PROGRESS, root, run } from '../support/process.mjs';
 
@@ -16,16 +16,33 @@ const SHARED = new Map([
   [join(root, 'lib/validate/index.js'), './validate.js'],
 ]);
 
+/** The entries that users import. Each is a few lines in front of its bundle. */
+const PUBLIC = ['index', 'validate'];
+
 const shareBundles = (name) => ({
   name: 'share-bundles',
   setup(bundler) {
+    bundler.onResolve({ filter: /./, namespace: 'shared' }, ({ path }) => ({ path, external: true }));
     bundler.onResolve({ filter: /(index|errors)\.js$/ }, ({ path, resolveDir }) => {
       const sibling = SHARED.get(join(resolveDir, path));
       if (!sibling || (name === 'index' && sibling !== './errors.js')) return undefined;
-      return { path: sibling, external: true };
+      return { path: sibling, namespace: 'shared' };
     });
+    // One module stands for the sibling, or else each file that imports it would call require() at load.
+    bundler.onLoad({ filter: /./, namespace: 'shared' }, ({ path }) => ({ contents: `export * from '${path}';` }));
   },
 });
+
+/**
+ * To import CommonJS, Node scans the file for the names that it exports, and Node 20 takes several times longer over a
+ * bundle than it takes to start. So it is shown only esbuild's list of them, in a form that it does not follow further.
+ */
+function writeEntry(name) {
+  const code = readFileSync(join(root, `dist/${name}.bundle.js`), 'utf8');
+  const [names] = /^0 && \(module\.exports = \{[^]*/m.exec(code);
+  const loading = `"use strict";\nconst bundle = require("./${name}.bundle.js");\nmodule.exports = bundle;\n`;
+  writeFileSync(join(root, `dist/${name}.js`), loading + names);
+}
 
 /** Bundles lib/ into dist/. */
 export async function bundle() {
@@ -39,7 +56,7 @@ export async function bundle() {
         build({
           absWorkingDir: root,
           entryPoints: [source],
-          outfile: `dist/${name}.js`,
+          outfile: `dist/${name}${PUBLIC.includes(name) ? '.bundle' : ''}.js`,
           bundle: true,
           platform: 'node',
           target: 'node20.19',
@@ -49,6 +66,7 @@ export async function bundle() {
         }),
       ),
   );
+  PUBLIC.forEach(writeEntry);
 }
 
 /** Writes the declarations of lib/ into dist/. With `check`, a type error fails it. */

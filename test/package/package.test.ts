@@ -108,7 +108,7 @@ describe('installed without scripts or a compiler', () => {
     const bundles = readdirSync(dist).filter((name) => name.endsWith('.js'));
     const defining = (name) =>
       bundles.filter((file) => readFileSync(join(dist, file), 'utf8').includes(`var ${name} = class`));
-    expect([defining('Device'), defining('VkmemError')]).toEqual([['index.js'], ['errors.js']]);
+    expect([defining('Device'), defining('VkmemError')]).toEqual([['index.bundle.js'], ['errors.js']]);
   });
 });
 
