@@ -32,6 +32,7 @@ export interface BindTarget {
 
 type BindRule = Rule<BindTarget, MemoryState, number>;
 
+const ADDRESS_USAGE = bufferUsages.values['shader-device-address'];
 const PROTECTED_MEMORY = memoryProperties.values.protected;
 
 function isDedicatedTo(resource: BindTarget, { dedicated }: MemoryState): boolean {
@@ -58,24 +59,20 @@ function wasCreatedForImport({ createInfo }: BindTarget, { importType }: MemoryS
   }
 }
 
-function rulesOf(kind: ResourceKind): BindRule[] {
-  const flag = CREATE_FLAGS[kind].values;
-  const sparse = flag['sparse-binding'] | flag['sparse-residency'] | flag['sparse-aliased'];
-  const { protected: isProtected, 'descriptor-buffer-capture-replay': replaysDescriptors } = flag;
-  const pair = (ofBuffer: string, ofImage: string, summary: string, check: BindRule['check']): BindRule =>
+function pairOf(kind: ResourceKind) {
+  return (ofBuffer: string, ofImage: string, summary: string, check: BindRule['check']): BindRule =>
     rule(
       kind === 'buffer' ? `VUID-vkBindBufferMemory-${ofBuffer}` : `VUID-vkBindImageMemory-${ofImage}`,
       summary,
       check,
     );
+}
 
+function commonRules(kind: ResourceKind): BindRule[] {
+  const pair = pairOf(kind);
   return [
     pair('buffer-07459', 'image-07460', `The ${kind} is not bound yet`, ({ bound }) => {
       if (bound) return { path: kind, message: 'is bound already, and binding is for good; create another' };
-    }),
-
-    pair('buffer-01030', 'image-01045', `The ${kind} is not sparse`, ({ createInfo }) => {
-      if (createInfo.flags & sparse) return { path: kind, message: 'is sparse; bind it with vkQueueBindSparse' };
     }),
 
     pair('memoryOffset-01031', 'memoryOffset-01046', `The ${kind} starts inside its memory`, (_, memory, offset) =>
@@ -115,6 +112,20 @@ function rulesOf(kind: ResourceKind): BindRule[] {
         }
       },
     ),
+  ];
+}
+
+/** None of these can apply to a bind that {@link isOrdinary}. */
+function specialRules(kind: ResourceKind): BindRule[] {
+  const flag = CREATE_FLAGS[kind].values;
+  const sparse = flag['sparse-binding'] | flag['sparse-residency'] | flag['sparse-aliased'];
+  const { protected: isProtected, 'descriptor-buffer-capture-replay': replaysDescriptors } = flag;
+  const pair = pairOf(kind);
+
+  return [
+    pair('buffer-01030', 'image-01045', `The ${kind} is not sparse`, ({ createInfo }) => {
+      if (createInfo.flags & sparse) return { path: kind, message: 'is sparse; bind it with vkQueueBindSparse' };
+    }),
 
     pair('buffer-01444', 'image-01445', `The ${kind} gets dedicated memory if it requires that`, (resource, memory) => {
       if (resource.memoryRequirements.requiresDedicatedAllocation && !isDedicatedTo(resource, memory)) {
@@ -213,18 +224,18 @@ function rulesOf(kind: ResourceKind): BindRule[] {
   ];
 }
 
+const common = { buffer: commonRules('buffer'), image: commonRules('image') };
+
 export const bindRules: Readonly<Record<ResourceKind, readonly BindRule[]>> = {
   buffer: [
-    ...rulesOf('buffer'),
+    ...common.buffer,
+    ...specialRules('buffer'),
 
     rule(
       'VUID-vkBindBufferMemory-bufferDeviceAddress-03339',
       'A buffer with a device address gets addressable memory',
       ({ createInfo }, memory) => {
-        if (
-          createInfo.usage & bufferUsages.values['shader-device-address'] &&
-          memory.device.features.bufferDeviceAddress
-        ) {
+        if (createInfo.usage & ADDRESS_USAGE && memory.device.features.bufferDeviceAddress) {
           return needsFlag('device-address', memory, "the usage 'shader-device-address'");
         }
       },
@@ -246,7 +257,8 @@ export const bindRules: Readonly<Record<ResourceKind, readonly BindRule[]>> = {
   ],
 
   image: [
-    ...rulesOf('image'),
+    ...common.image,
+    ...specialRules('image'),
 
     rule('VUID-vkBindImageMemory-image-01608', 'The image is not disjoint', ({ createInfo }) => {
       if (createInfo.flags & CREATE_FLAGS.image.values.disjoint) {
@@ -255,3 +267,16 @@ export const bindRules: Readonly<Record<ResourceKind, readonly BindRule[]>> = {
     }),
   ],
 };
+
+function isOrdinary({ createInfo, memoryRequirements }: BindTarget, memory: MemoryState): boolean {
+  const ofResource = createInfo.flags | (createInfo.usage & ADDRESS_USAGE);
+  const ofMemory = memory.exportTypes | memory.importType | (memory.propertyFlags & PROTECTED_MEMORY);
+  const dedicated = memoryRequirements.requiresDedicatedAllocation || memory.dedicated !== undefined;
+  return (ofResource | ofMemory) === 0 && !dedicated;
+}
+
+/** The rules that can apply to a bind. Most binds meet five. */
+export function bindRulesFor(resource: BindTarget, memory: MemoryState): readonly BindRule[] {
+  const { buffer, image } = isOrdinary(resource, memory) ? common : bindRules;
+  return resource.createInfo.kind === 'buffer' ? buffer : image;
+}
