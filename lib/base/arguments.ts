@@ -1,5 +1,5 @@
 // Checks of what callers pass. Each returns the value, so that a property is read once and a getter cannot change it
-// between the check and its use.
+// between the check and its use. The busiest keep their rare cases apart, so that V8 finds them small enough to inline.
 import { nearest } from './nearest.js';
 
 /** A short rendering of any value. It runs none of the value's own code. */
@@ -36,6 +36,10 @@ export function unknownName(what: string, name: string, value: string, known: re
 /** A whole number, given as a number or a bigint. Nothing is rounded. */
 export function integer(value: unknown, name: string, min = 0, max = Number.MAX_SAFE_INTEGER): number {
   if (typeof value === 'number' && Number.isInteger(value) && value >= min && value <= max) return value + 0; // not -0
+  return bigInteger(value, name, min, max);
+}
+
+function bigInteger(value: unknown, name: string, min: number, max: number): number {
   if (typeof value === 'bigint' && value >= min && value <= max) return Number(value);
   const fail = typeof value === 'number' || typeof value === 'bigint' ? outOfRange : wrongType;
   throw fail(`an integer from ${min} to ${max === Number.MAX_SAFE_INTEGER ? '2^53 - 1' : max}`, name, value);

@@ -131,7 +131,8 @@ export function connect(): NonNullable<typeof connection> {
   if (connection === undefined) {
     const open = addonPart('vulkan') as (chain: ArrayBuffer, out: Float64Array, fail: typeof makeError) => Native;
     const chain = new ArrayBuffer(ENCODER_CAPACITY);
-    const native = open(chain, results, makeError);
+    // A copy, because V8 keeps an object that Node-API has filled as a hash table, and looks up every call in it.
+    const native = { ...open(chain, results, makeError) };
     connection = { native, encoder: new Encoder(chain, native.addressOf(new Uint8Array(chain))) };
   }
   return connection;

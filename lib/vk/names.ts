@@ -22,6 +22,11 @@ export class Names<Name extends string> {
 
   /** The value of one name that a caller gave as `argument`. */
   parse(name: unknown, argument: string): number {
+    return this.#lookup?.get(name) ?? this.#parseFirst(name, argument);
+  }
+
+  /** The table is made on first use, which keeps it out of the time to load. */
+  #parseFirst(name: unknown, argument: string): number {
     const value = (this.#lookup ??= new Map(Object.entries(this.values))).get(name);
     if (value !== undefined) return value;
     if (typeof name !== 'string') throw wrongType(`the name of a ${this.#what}`, argument, name);
