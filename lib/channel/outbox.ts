@@ -81,6 +81,8 @@ export class Outbox {
   }
 
   takeReceipt(): void {
+    // The write that it answers may have ended since the last look.
+    if (!this.expectsReceipt) this.flush();
     const outgoing = this.#unconfirmed.shift();
     if (outgoing === undefined) throw protocolError('a receipt for nothing');
     this.#finish(outgoing);
@@ -147,9 +149,9 @@ export class Outbox {
   #abort(outgoing: Outgoing): void {
     this.#detach(outgoing);
     if (outgoing === this.#current && !outgoing.begun) {
-      this.#current = undefined;
+      // Not written now: the same signal may be about to abort the next one, which would arrive without this one.
+      this.#current = this.#next();
       disposeAll(outgoing.attachments);
-      this.flush();
     } else if (this.#queue.remove(outgoing)) {
       disposeAll(outgoing.attachments);
     }

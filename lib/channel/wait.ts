@@ -1,9 +1,11 @@
+import { addAbortListener } from 'node:events';
+
 /** A promise that is settled from outside, or by a signal. */
 export class Wait<Value> {
   readonly promise: Promise<Value>;
   #resolve!: (value: Value) => void;
   #reject!: (reason: unknown) => void;
-  #unsubscribe: (() => void) | undefined;
+  #subscription: Disposable | undefined;
 
   constructor() {
     this.promise = new Promise((resolve, reject) => {
@@ -14,23 +16,20 @@ export class Wait<Value> {
 
   /** If `signal` is aborted before the wait is settled, rejects it and calls `onAbort`. */
   abortWith(signal: AbortSignal, onAbort: () => void): void {
-    const abort = (): void => {
+    // Unlike a plain listener, this one cannot be cut off by another's stopImmediatePropagation().
+    this.#subscription = addAbortListener(signal, () => {
       this.reject(signal.reason);
       onAbort();
-    };
-    signal.addEventListener('abort', abort);
-    this.#unsubscribe = () => {
-      signal.removeEventListener('abort', abort);
-    };
+    });
   }
 
   resolve(value: Value): void {
-    this.#unsubscribe?.();
+    this.#subscription?.[Symbol.dispose]();
     this.#resolve(value);
   }
 
   reject(reason: unknown): void {
-    this.#unsubscribe?.();
+    this.#subscription?.[Symbol.dispose]();
     this.#reject(reason);
   }
 }

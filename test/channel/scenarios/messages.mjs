@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { getEventListeners } from 'node:events';
+import { getEventListeners, setMaxListeners } from 'node:events';
 import { listen } from 'vkmem';
 import { fill, MIB, pair, scoped, startRole, uniqueName, WINDOWS } from '../support/channels.mjs';
 
@@ -95,6 +95,34 @@ export const scenarios = {
     for (let i = 0; i <= sent; i++) assert.equal((await next(b))[0], i);
     assert.deepEqual(await next(b), ['last']);
     await last;
+  }),
+
+  'sends that share a signal are all dropped, even if the first leaves room for the next': scoped(async (own) => {
+    const [a, b] = await pair(own);
+    const controller = new AbortController();
+    setMaxListeners(0, controller.signal);
+    const filler = 'x'.repeat(2000);
+    const sends = Array.from({ length: 1000 }, (_, i) => a.send([i, filler], [], { signal: controller.signal }));
+    // One read makes room in the socket, but too little for the sender to be woken.
+    const arrived = [(await next(b))[0]];
+    controller.abort();
+    await Promise.allSettled(sends);
+    const last = a.send(['last']);
+    for (let index; (index = (await next(b))[0]) !== 'last';) arrived.push(index);
+    await last;
+    assert.deepEqual(arrived, [...arrived.keys()]);
+    assert.ok(arrived.length < sends.length);
+  }),
+
+  "an abort is heard although another of the signal's listeners stops the event": scoped(async (own) => {
+    const [a, b] = await pair(own);
+    const controller = new AbortController();
+    controller.signal.addEventListener('abort', (event) => event.stopImmediatePropagation());
+    const aborted = assert.rejects(b.receive({ signal: controller.signal }), { name: 'AbortError' });
+    controller.abort();
+    await a.send('kept');
+    await aborted;
+    assert.equal(await next(b), 'kept');
   }),
 
   'dispose ends the waits, and later use throws': scoped(async (own) => {

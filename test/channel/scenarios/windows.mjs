@@ -9,6 +9,8 @@ import { fixture, pair, rawClient, rawFrame, scoped, startRole, uniqueName, WIND
 import { bufferHolding, leavesNoHandle, openAnyDevice, textOf } from '../support/memory.mjs';
 
 const { image: descriptor } = fixture('descriptor-v1');
+const WOULD_BLOCK = -0x40000000;
+const loadAddon = () => findAddon(fileURLToPath(new URL('../../..', import.meta.url)));
 const exportOne = async (own) => own((await bufferHolding(own(openAnyDevice()), 'payload')).export());
 
 function frameNaming(values, described = descriptor) {
@@ -39,7 +41,7 @@ const onWindows = {
     const fd = openSync(process.execPath);
     own({ [Symbol.dispose]: () => closeSync(fd) });
     // Node does not tell the handle of a file or a pipe, so they are searched for.
-    const { inspect } = findAddon(fileURLToPath(new URL('../../..', import.meta.url))).handles;
+    const { inspect } = loadAddon().handles;
     const values = Array.from({ length: 500 }, (_, i) => 4 * (i + 1));
     for (const message of [/a pipe/, /a file/]) {
       const value = values.find((candidate) => message.test(inspect(candidate, new BigInt64Array(3))));
@@ -101,6 +103,29 @@ const onWindows = {
     for (let i = 0; i < 16; i++) own(exported.handle.duplicate());
     await assert.rejects(sending, { code: 'ERR_CHANNEL_CLOSED' });
     await leavesNoHandle(() => assert.rejects(b.receive(), { code: 'ERR_CHANNEL_CLOSED' }));
+  }),
+
+  'a receipt may arrive before the sender has seen its write end': scoped(async (own) => {
+    const exported = await exportOne(own);
+    const [a, b] = await pair(own);
+    // As if the write were pending each time the sender looked, and its thread were held up before the next read.
+    const { channel } = loadAddon();
+    const { read, write } = channel;
+    own({ [Symbol.dispose]: () => Object.assign(channel, { read, write }) });
+    let sender, written, answered;
+    channel.write = (endpoint, ...rest) => {
+      if (endpoint !== (sender ??= endpoint)) return write(endpoint, ...rest);
+      written ??= write(endpoint, ...rest);
+      return answered ? written : WOULD_BLOCK;
+    };
+    channel.read = (endpoint, ...rest) => {
+      const count = read(endpoint, ...rest);
+      answered ||= endpoint === sender && count > 0;
+      return count;
+    };
+    await a.send('confirmed', [exported]);
+    own((await b.receive()).attachments[0]);
+    assert.ok(answered);
   }),
 
   'a receipt gets through behind messages that nobody has received': scoped(async (own) => {
