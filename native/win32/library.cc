@@ -1,13 +1,11 @@
-#include <windows.h>
-
 #include "vulkan/failure.h"
 #include "vulkan/platform.h"
+#include "win32/win32.h"
 
 namespace vkmem {
 
 void* OpenLibrary(const std::string& path) {
-  std::wstring wide(path.size() + 1, L'\0');
-  MultiByteToWideChar(CP_UTF8, 0, path.c_str(), -1, wide.data(), static_cast<int>(wide.size()));
+  const std::wstring wide = Widen(path);
   // The working directory and PATH are left out of the search: whoever can write there is not trusted with code.
   const bool has_folder = path.find('\\') != std::string::npos;
   const DWORD search = LOAD_LIBRARY_SEARCH_DEFAULT_DIRS | (has_folder ? LOAD_LIBRARY_SEARCH_DLL_LOAD_DIR : 0);

@@ -30,7 +30,7 @@ HandleValue DuplicateTo(HANDLE process, HandleValue value) {
 
 OsStatus LastError() {
   const DWORD error = GetLastError();
-  return Failure(error == ERROR_SUCCESS || error > INT32_MAX ? ERROR_GEN_FAILURE : error);
+  return StatusOf(error == ERROR_SUCCESS || error > INT32_MAX ? ERROR_GEN_FAILURE : error);
 }
 
 const char* ErrorCode(OsStatus status) {
@@ -63,9 +63,9 @@ const char* ErrorCode(OsStatus status) {
 HandleValue Duplicate(HandleValue value) { return DuplicateTo(GetCurrentProcess(), value); }
 
 HandleValue DuplicateInto(HandleValue value, uint32_t pid) {
-  constexpr OsStatus kGone = Failure(ERROR_PROCESS_ABORTED);
+  constexpr OsStatus kGone = StatusOf(ERROR_PROCESS_ABORTED);
   const OsHandle process = Own(OpenProcess(PROCESS_DUP_HANDLE | SYNCHRONIZE, FALSE, pid));
-  if (!process) return process.value() == Failure(ERROR_INVALID_PARAMETER) ? kGone : process.value();
+  if (!process) return process.value() == StatusOf(ERROR_INVALID_PARAMETER) ? kGone : process.value();
   // A process that has ended can be opened for as long as anyone holds a handle to it.
   const auto ended = [&] { return WaitForSingleObject(process.native(), 0) == WAIT_OBJECT_0; };
   if (ended()) return kGone;

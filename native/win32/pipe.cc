@@ -47,9 +47,9 @@ class PipeConnection final : public Connection {
   }
 
   OsStatus Read(std::span<uint8_t> bytes, std::vector<OsHandle>& /*handles*/) override {
-    if (bytes.size() < incoming_.size()) return Failure(ERROR_INSUFFICIENT_BUFFER);
+    if (bytes.size() < incoming_.size()) return StatusOf(ERROR_INSUFFICIENT_BUFFER);
     const OsStatus count = read_.Finish();
-    if (count == Failure(ERROR_BROKEN_PIPE) || count == Failure(ERROR_PIPE_NOT_CONNECTED)) return 0;
+    if (count == StatusOf(ERROR_BROKEN_PIPE) || count == StatusOf(ERROR_PIPE_NOT_CONNECTED)) return 0;
     if (count == 0) return kWouldBlock;  // The peer wrote no bytes, which is not the end.
     if (count > 0) std::copy_n(incoming_.begin(), count, bytes.begin());
     return count;
@@ -68,7 +68,7 @@ class PipeConnection final : public Connection {
 
   OsHandle Fetch(HandleValue peers_value) override {
     // Negative values are pseudo handles, such as that of the process itself.
-    if (peers_value <= 0) return OsHandle(Failure(ERROR_INVALID_HANDLE));
+    if (peers_value <= 0) return OsHandle(StatusOf(ERROR_INVALID_HANDLE));
     HandleValue result = process_.value();
     if (process_) {
       HANDLE duplicate = nullptr;
@@ -79,7 +79,7 @@ class PipeConnection final : public Connection {
     OsHandle fetched(result);
     // A sender that gives up closes the pipe and then its handles, whose numbers it may reuse at once. So only if the
     // pipe is open after the copy is this the object that was sent.
-    return IsConnected(pipe_.native()) ? std::move(fetched) : OsHandle(Failure(ERROR_BROKEN_PIPE));
+    return IsConnected(pipe_.native()) ? std::move(fetched) : OsHandle(StatusOf(ERROR_BROKEN_PIPE));
   }
 
  private:
@@ -95,13 +95,6 @@ class PipeConnection final : public Connection {
 
 }  // namespace
 
-std::wstring Widen(const std::string& utf8) {
-  const auto size = static_cast<int>(utf8.size());
-  std::wstring wide(utf8.size(), L'\0');
-  wide.resize(static_cast<size_t>(MultiByteToWideChar(CP_UTF8, 0, utf8.data(), size, wide.data(), size)));
-  return wide;
-}
-
 OsStatus OpenConnection(OsHandle pipe, ULONG peer_pid, Napi::Function on_ready, std::unique_ptr<Connection>& opened) {
   auto connection = std::make_unique<PipeConnection>(std::move(pipe), peer_pid, on_ready);
   const OsStatus status = connection->status();
@@ -114,11 +107,11 @@ OsStatus Connect(const Address& address, Napi::Function on_ready, std::unique_pt
   // By default a pipe's server may act as its client; identification only lets it see who that is.
   constexpr DWORD kFlags = FILE_FLAG_OVERLAPPED | SECURITY_SQOS_PRESENT | SECURITY_IDENTIFICATION;
   OsHandle pipe = Own(CreateFileW(path.c_str(), kClientAccess, 0, nullptr, OPEN_EXISTING, kFlags, nullptr));
-  if (pipe.value() == Failure(ERROR_PIPE_BUSY)) {
-    return HasFreeInstance(MarkerOf(path)) ? kWouldBlock : Failure(ERROR_FILE_NOT_FOUND);
+  if (pipe.value() == StatusOf(ERROR_PIPE_BUSY)) {
+    return HasFreeInstance(MarkerOf(path)) ? kWouldBlock : StatusOf(ERROR_FILE_NOT_FOUND);
   }
   if (!pipe) return pipe.value();
-  if (!address.allow_other_users && !OwnedByCurrentUser(pipe.native())) return Failure(ERROR_ACCESS_DENIED);
+  if (!address.allow_other_users && !OwnedByCurrentUser(pipe.native())) return StatusOf(ERROR_ACCESS_DENIED);
   ULONG pid = 0;
   if (!GetNamedPipeServerProcessId(pipe.native(), &pid)) return os::LastError();
   return OpenConnection(std::move(pipe), pid, on_ready, opened);

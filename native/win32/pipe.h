@@ -10,8 +10,6 @@ namespace vkmem {
 
 constexpr DWORD kPipeBufferSize = 64 * 1024;
 
-std::wstring Widen(const std::string& utf8);
-
 // A pipe's name lasts as long as any connection to it, even after its server has stopped listening. So a server also
 // holds a pipe of this name, to which nobody connects.
 inline std::wstring MarkerOf(const std::wstring& path) { return path + L".listening"; }

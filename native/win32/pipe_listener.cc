@@ -17,12 +17,12 @@ class PipeListener final : public Listener {
       : path_(Widen(address.path)), security_(PipeSecurity(address.allow_other_users)), waker_(on_ready) {}
 
   OsStatus Start() {
-    constexpr OsStatus kInUse = Failure(ERROR_ALREADY_EXISTS);
-    if (!security_) return Failure(ERROR_INVALID_SECURITY_DESCR);
+    constexpr OsStatus kInUse = StatusOf(ERROR_ALREADY_EXISTS);
+    if (!security_) return StatusOf(ERROR_INVALID_SECURITY_DESCR);
     marker_ = NewInstance(MarkerOf(path_), FILE_FLAG_FIRST_PIPE_INSTANCE, 1);
     if (marker_ && HasFreeInstance(path_)) return kInUse;
     const OsStatus status = marker_ ? Replenish() : marker_.value();
-    if (status == Failure(ERROR_ACCESS_DENIED) || status == Failure(ERROR_PIPE_BUSY)) return kInUse;
+    if (status == StatusOf(ERROR_ACCESS_DENIED) || status == StatusOf(ERROR_PIPE_BUSY)) return kInUse;
     if (status < 0) return status;
     // If connections of an earlier server kept the name alive, the pipe still has that server's owner and access list.
     HANDLE pipe = instances_.front().pipe.native();
@@ -41,7 +41,7 @@ class PipeListener final : public Listener {
     if (instance != instances_.end()) {
       // Of a client that was quicker than ConnectNamedPipe, or has left already, the bytes are still there to read.
       const OsStatus result = instance->connect.Finish();
-      if (result >= 0 || result == Failure(ERROR_PIPE_CONNECTED) || result == Failure(ERROR_NO_DATA)) {
+      if (result >= 0 || result == StatusOf(ERROR_PIPE_CONNECTED) || result == StatusOf(ERROR_NO_DATA)) {
         pipe = std::move(instance->pipe);
       }
       instances_.erase(instance);
