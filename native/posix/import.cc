@@ -2,9 +2,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <cerrno>
 #include <mutex>
 
+#include "os_handle.h"
 #include "vulkan/platform.h"
 #include "vulkan/structures.h"
 
@@ -19,6 +19,20 @@ constexpr int kClearance = 64;
 std::mutex& Turn() {
   static auto* mutex = new std::mutex;
   return *mutex;
+}
+
+// A duplicate well above the lowest free number, if the fd limit leaves room for that.
+OsHandle DuplicateInTheClear(int original) {
+  OsHandle duplicate(os::Duplicate(original));
+  while (duplicate) {
+    const int wanted = duplicate.value() + kClearance;
+    const int higher = fcntl(original, F_DUPFD_CLOEXEC, wanted);
+    if (higher < 0) break;
+    duplicate.Reset(higher);
+    // Any other number means that this step fell among open fds, and may have passed no free one.
+    if (higher == wanted) break;
+  }
+  return duplicate;
 }
 
 bool SameFile(int a, int b) {
@@ -37,9 +51,8 @@ VkResult AllocateOnDuplicate(PFN_vkAllocateMemory allocate, VkDevice device, VkM
 
   const std::lock_guard lock(Turn());
   const int original = import->fd;
-  int duplicate = fcntl(original, F_DUPFD_CLOEXEC, static_cast<long>(original) + kClearance);
-  if (duplicate < 0) duplicate = fcntl(original, F_DUPFD_CLOEXEC, 0);
-  if (duplicate < 0) throw Failure(Failure::Source::kSystem, "duplicate the fd to import", -errno);
+  const int duplicate = DuplicateInTheClear(original).Release();
+  if (duplicate < 0) throw Failure(Failure::Source::kSystem, "duplicate the fd to import", duplicate);
 
   import->fd = duplicate;
   const VkResult result = allocate(device, &info, nullptr, memory);

@@ -114,6 +114,9 @@ OsStatus OpenConnection(OsHandle socket, bool allow_other_users, Napi::Function 
   socklen_t size = sizeof credentials;
   if (getsockopt(socket.value(), SOL_SOCKET, SO_PEERCRED, &credentials, &size) < 0) return os::LastError();
   if (credentials.uid != geteuid() && !allow_other_users) return -EACCES;
+  // A peek passes over an out-of-band byte and leaves it there, so the socket would be readable for ever.
+  const int enabled = 1;
+  if (setsockopt(socket.value(), SOL_SOCKET, SO_OOBINLINE, &enabled, sizeof enabled) < 0) return os::LastError();
   const Peer peer{static_cast<uint32_t>(credentials.pid), credentials.uid};
   opened = std::make_unique<SocketConnection>(std::move(socket), peer, on_ready);
   return 0;

@@ -48,8 +48,8 @@ class SocketListener final : public Listener {
   Poller poller_;
 };
 
-// Keeps two servers that both found a dead socket from removing each other's new one. The lock is held for
-// microseconds; one that lasts is some other program's, and no reason to hang.
+// Keeps a server that has found a dead socket from removing the one that another has just put in its place. The lock
+// is held for microseconds; one that lasts is some other program's, and no reason to hang.
 OsHandle LockFolderOf(const std::string& path) {
   constexpr int kAttempts = 100;
   constexpr useconds_t kPause = 500;
@@ -61,7 +61,8 @@ OsHandle LockFolderOf(const std::string& path) {
   return folder;
 }
 
-OsStatus ReplaceIfDead(const OsHandle& socket, const std::string& path) {
+// Replaces a socket that nobody holds any more.
+OsStatus Bind(const OsHandle& socket, const std::string& path) {
   const OsHandle lock = LockFolderOf(path);
   struct stat file{};
   if (lstat(path.c_str(), &file) == 0) {
@@ -72,7 +73,8 @@ OsStatus ReplaceIfDead(const OsHandle& socket, const std::string& path) {
     if (!probe) return probe.value();
     const OsStatus answer = CallWithPath(connect, probe, path);
     if (answer != -ECONNREFUSED && answer != -ENOENT) return -EADDRINUSE;
-    if (unlink(path.c_str()) < 0 && errno != ENOENT) return os::LastError();
+    // If the file has gone meanwhile, whatever is there by now is somebody else's.
+    if (answer == -ECONNREFUSED && unlink(path.c_str()) < 0 && errno != ENOENT) return os::LastError();
   }
   return CallWithPath(bind, socket, path);
 }
@@ -81,8 +83,7 @@ OsStatus ReplaceIfDead(const OsHandle& socket, const std::string& path) {
 
 OsStatus Listen(const Address& address, Napi::Function on_ready, std::unique_ptr<Listener>& opened) {
   OsHandle socket = NewSocket(SOCK_STREAM);
-  OsStatus status = CallWithPath(bind, socket, address.path);
-  if (status == -EADDRINUSE) status = ReplaceIfDead(socket, address.path);
+  OsStatus status = socket ? Bind(socket, address.path) : socket.value();
   if (status < 0) return status;
   auto listener = std::make_unique<SocketListener>(std::move(socket), address, on_ready);
   status = listener->Start();

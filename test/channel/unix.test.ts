@@ -1,5 +1,6 @@
 // What only Unix sockets have: files, users, and fds that travel beside the bytes.
-import { execFile } from 'node:child_process';
+import { execFile, spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -59,6 +60,40 @@ describe.skipIf(WINDOWS)('the socket file', () => {
     using successor = await listen(path);
     earlier.dispose();
     expect(fs.existsSync(successor.path)).toBe(true);
+  });
+
+  test('goes to only one of two servers that ask for it as its owner leaves', async ({ skip }) => {
+    skip(spawnSync('strace', ['-e', 'inject=connect:delay_enter=1', 'true']).status !== 0, 'strace cannot run here');
+    const owner = await listen(path);
+    // strace holds the rival up before it probes the socket, and again if it goes on to remove the file.
+    const calls = 'connect,?unlink,unlinkat';
+    const delays = ['-D', '-e', `trace=${calls}`, '-e', `inject=${calls}:delay_enter=300000`];
+    const rival = spawn('strace', [...delays, process.execPath, support('roles.mjs'), 'rival', path]);
+    using _kill = { [Symbol.dispose]: () => void rival.kill('SIGKILL') };
+    const outcome = once(rival.stdout, 'data');
+    let trace = '';
+    rival.stderr.on('data', (text) => (trace += text));
+    const traced = async (pattern) => {
+      while (!pattern.test(trace)) await once(rival.stderr, 'data');
+    };
+
+    await traced(/connect\(/);
+    owner.dispose();
+    await traced(/connect\(.*\) = /);
+    const ours = await listen(path).catch((error) => error);
+    const outcomes = [ours.code ?? 'listening', String((await outcome)[0]).trim()];
+    ours.dispose?.();
+    expect(outcomes).toContain('ERR_ADDRESS_IN_USE');
+  });
+});
+
+describe.skipIf(WINDOWS)('a socket', () => {
+  test('takes an out-of-band byte as any other, where it would keep the event loop spinning', async ({ skip }) => {
+    using server = await listen(path);
+    const { stdout } = await run('python3', [support('send_urgent.py'), path]);
+    skip(stdout !== 'sent\n', 'this kernel has no out-of-band data on Unix sockets');
+    using channel = await server.accept();
+    await expect(channel.receive()).rejects.toThrow(/middle of a message/);
   });
 });
 

@@ -31,6 +31,16 @@ const roles = {
     await forever();
   },
 
+  async rival() {
+    console.log(
+      await listen(name).then(
+        () => 'listening',
+        ({ code }) => code,
+      ),
+    );
+    await forever();
+  },
+
   async flood() {
     const channel = await connect(name);
     try {
