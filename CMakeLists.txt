@@ -22,6 +22,8 @@ endif()
 add_compile_options(-Wall -Wextra -Wpedantic ${fatal_warnings} -Wno-missing-field-initializers)
 if(VKMEM_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g1 -O1)
+  # This check opens a pipe to probe memory, and so misfires in the tests that run out of fds.
+  add_compile_options(-fno-sanitize=vptr)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
 endif()

@@ -5,6 +5,9 @@ import { capture, root } from '../support/process.mjs';
 
 const PACKAGE = 'build/sanitize';
 
+/** Node frees none of its own heap pages, promises and references when a process or worker is cut short. */
+const MADE_BY_NODE = /^ +#1 \S+ .*\/node\+0x\w+\)/m;
+
 /** The environment that loads the sanitizers into Node, which was built without them, and logs into `folder`. */
 export function sanitizerEnvironment(folder) {
   // libstdc++ has to be there from the start as well, or the sanitizer cannot intercept a C++ throw.
@@ -19,7 +22,7 @@ export function sanitizerEnvironment(folder) {
   };
 }
 
-/** Every error that was logged into `folder`, and every leak with our code on its stack. */
+/** Every error that was logged into `folder`, and every leak of what our code allocated. */
 export function sanitizerFindings(folder) {
   return readdirSync(folder)
     .filter((name) => name.startsWith('sanitizer.'))
@@ -27,7 +30,7 @@ export function sanitizerFindings(folder) {
     .flatMap((log) => {
       // Any other abort is the business of the test that saw it.
       if (/ERROR: AddressSanitizer(?!: ABRT)|__ubsan_handle/.test(log)) return [log];
-      return log.split('\n\n').filter((entry) => /^Direct leak[^]* vkmem::/.test(entry));
+      return log.split('\n\n').filter((entry) => /^Direct leak[^]* vkmem::/.test(entry) && !MADE_BY_NODE.test(entry));
     });
 }
 
