@@ -71,7 +71,7 @@ export function demandResource(
   info.handleTypes |= exports;
   if (kind === 'buffer' || (info.usage & imageUsages.values['transient-attachment']) === 0) info.usage |= TRANSFERS;
 
-  const resource = info.kind === 'buffer' ? new DeviceBuffer(context, info) : new DeviceImage(context, info);
+  const resource = create(context, info);
   try {
     if (exports !== 0) checkExportable(context, info, exports);
   } catch (error) {
@@ -80,6 +80,24 @@ export function demandResource(
   }
   const { size, alignment, memoryTypeBits } = resource.requirements;
   return { size, alignment, memoryTypeBits, resource, wishes };
+}
+
+/** A driver may refuse to make a resource that no memory could hold, and does not say that this is why. */
+function create(context: Context, info: ResourceInfo): DeviceResource {
+  if (info.kind === 'image') return new DeviceImage(context, info);
+  try {
+    return new DeviceBuffer(context, info);
+  } catch (cause) {
+    const { limits, memoryHeaps } = context.profile;
+    const refused = cause instanceof VkmemError && cause.code === 'VK_ERROR_OUT_OF_DEVICE_MEMORY';
+    if (!refused || info.size <= limits.maxMemoryAllocationSize) throw cause;
+    throw new VkmemError(
+      'ERR_OUT_OF_MEMORY',
+      `Cannot allocate ${info.size} bytes for the buffer: maxMemoryAllocationSize is ${limits.maxMemoryAllocationSize}; ` +
+        `split the data. The largest heap has ${Math.max(...memoryHeaps.map(({ size }) => size))} bytes`,
+      { cause },
+    );
+  }
 }
 
 export function intentOf({ resource, wishes }: Demand): Intent {

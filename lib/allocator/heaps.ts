@@ -52,7 +52,11 @@ export class Heaps {
       return this.context.allocate({ allocationSize: size, memoryTypeIndex, pNext });
     } catch (cause) {
       if (!(cause instanceof VkmemError) || cause.code !== 'VK_ERROR_OUT_OF_DEVICE_MEMORY') throw cause;
-      throw this.refusal(memoryTypeIndex, asked, FULL, { cause });
+      // Other processes share the heap, so a real driver usually refuses before our own count does.
+      const hoarders = [...this.hoarders].filter((each) => each.heapIndex === heapIndex && each.spares().length > 0);
+      if (hoarders.length === 0) throw this.refusal(memoryTypeIndex, asked, FULL, { cause });
+      for (const hoarder of hoarders) hoarder.dropSpares();
+      return this.allocate(memoryTypeIndex, size, pNext, asked);
     }
   }
 

@@ -1,6 +1,6 @@
 import { VkmemError } from '../base/errors.js';
 import type { Context } from '../device/context.js';
-import { bufferUsages, memoryProperties } from '../vk/generated/enums.js';
+import { bufferUsages, handleTypes, memoryProperties } from '../vk/generated/enums.js';
 import { demandResource, describe, intentOf, type Demand } from './demand.js';
 import { rankMemoryTypes } from './memory-types.js';
 
@@ -44,6 +44,11 @@ export class TypeChooser {
     const options = { size: 1, usage: bufferUsages.values['storage-buffer'] };
     const { resource } = demandResource(this.#context, 'buffer', options, exportTypes);
     resource.dispose();
-    return resource.requirements.memoryTypeBits;
+    if (!this.#context.isDedicatedOnly(resource.info)) return resource.requirements.memoryTypeBits;
+    throw new VkmemError(
+      'ERR_NOT_EXPORTABLE',
+      `${this.#context.profile.name} exports ${handleTypes.show(exportTypes)} only from memory that is dedicated to a ` +
+        'resource, which allocate() does not make; use createBuffer() or createImage()',
+    );
   }
 }

@@ -6,7 +6,7 @@ import { Device } from './device.js';
 import { VULKAN_1_1 } from './extensions.js';
 import { loadLibrary, type Instance } from './instance.js';
 import { connect } from './native.js';
-import { readDeviceOptions, readFeatures, type DeviceOptions } from './open.js';
+import { QUEUE, readDeviceOptions, readFeatures, type DeviceOptions } from './open.js';
 import { describePhysical, openProfile, type Physical } from './physical.js';
 
 /** The options of {@link adoptDevice}. vkmem cannot check the handles: a wrong one crashes, as it would in C. */
@@ -76,7 +76,11 @@ export function adoptDevice(options: AdoptDeviceOptions): Device {
   };
   try {
     const profile = openProfile(describeMember(instance, physicalHandle, members, enabled), members, features);
-    integer(queueFamily, 'queueFamilyIndex', 0, native.queueFamilyFlags(instance.id, physicalHandle).length - 1);
+    const families = native.queueFamilyFlags(instance.id, physicalHandle);
+    const flags = families[integer(queueFamily, 'queueFamilyIndex', 0, families.length - 1)]!;
+    if (queueHandle !== 0n && (flags & (QUEUE.graphics | QUEUE.compute)) === 0) {
+      throw outOfRange('a graphics or compute family', 'queueFamilyIndex', queueFamily);
+    }
     const id = native.adoptDevice(instance.id, deviceHandle, queueHandle, queueFamily);
     return new Device(
       new Context({ instance, physical: physicalHandle, id, queueFamily, profile, adopted: true, ...behaviour }),

@@ -107,12 +107,18 @@ export class Block extends MemoryState implements Share {
     this.#cover(call, offset, size ?? this.size - offset);
   }
 
+  /** For a resource, whose calls must not depend on whether a neighbour has the block mapped. */
+  synchroniseAnyway(call: 'flush' | 'invalidate', offset: number, size: number): void {
+    if (!this.mappable || (this.propertyFlags & PROPERTY['host-coherent']) !== 0) return;
+    if (!this.mapped) this.#keepMapped();
+    this.#cover(call, offset, size);
+  }
+
   /** Copies between the host and mappable memory, which stays mapped for the next time. */
   copy(direction: 'write' | 'read', offset: number, bytes: Uint8Array): void {
     const { native, profile } = this.context;
     const { length } = bytes;
-    if (!this.#keptMapped) native.keepMapped(this.id);
-    this.#keptMapped = true;
+    this.#keepMapped();
     if (direction === 'read') {
       this.#cover('invalidate', offset, length);
       native.copyOut(this.id, offset, bytes);
@@ -172,12 +178,19 @@ export class Block extends MemoryState implements Share {
     });
   }
 
+  #keepMapped(): void {
+    if (!this.#keptMapped) this.context.native.keepMapped(this.id);
+    this.#keptMapped = true;
+  }
+
   #startExporting(): { readonly handles: HandleCache; memoryId?: string } {
     this.context.holding.add(this);
     return (this.#exports = { handles: new HandleCache((type) => this.#fetchHandle(type)), memoryId: undefined });
   }
 
   #fetchHandle(type: HandleType): number {
+    // RADV, for one, reads the dedicated image to describe the payload.
+    if (this.resource?.info.kind === 'image') this.resource.checkLive();
     try {
       return this.context.native.exportHandle(this.id, handleTypes.values[type]);
     } catch (error) {

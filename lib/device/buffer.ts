@@ -4,8 +4,9 @@ import type { Block } from './block.js';
 import { checkBufferInfo, type BufferInfo } from './buffer-info.js';
 import { readBytes, type Bytes } from './bytes.js';
 import type { Context } from './context.js';
-import { copiesDirectly, stage, type Direction, type Piece } from './copy.js';
-import { GENERAL, owning } from './ownership.js';
+import { copy, type Direction, type Piece } from './copy.js';
+import { GENERAL } from './image-layout.js';
+import { owning } from './ownership.js';
 import { readRange, readTarget, writeOffset, type ReadOptions, type WriteOptions } from './range.js';
 import { DeviceResource } from './resource.js';
 import { STAGING_SIZE } from './staging.js';
@@ -107,12 +108,12 @@ export class DeviceBuffer extends DeviceResource {
     return this.context.transfers.run({ ...job, check: () => undefined });
   }
 
-  #copy(direction: Direction, offset: number, bytes: Uint8Array): Promise<void> | undefined {
-    const block = this.boundBlock();
-    if (!copiesDirectly(block)) return stage(this, direction, bytes, this.#pieces(direction, offset, bytes.length));
-    if (direction === 'write') this.revision++;
-    block.copy(direction, this.offset + offset, bytes);
-    return undefined;
+  #copy(direction: Direction, offset: number, bytes: Uint8Array): Promise<void> {
+    const direct = (block: Block) => {
+      if (direction === 'write') this.revision++;
+      block.copy(direction, this.offset + offset, bytes);
+    };
+    return copy(this, direction, bytes, { direct, pieces: () => this.#pieces(direction, offset, bytes.length) });
   }
 
   *#pieces(direction: Direction, offset: number, total: number): Generator<Piece> {

@@ -11,10 +11,12 @@ import {
 import type { Block } from './block.js';
 import { readBytes, type Bytes } from './bytes.js';
 import type { Context } from './context.js';
-import { copiesDirectly, notTransferable, stage, type Direction, type Piece } from './copy.js';
-import { boxesOf, type Subresource } from './image-boxes.js';
-import { checkImageInfo, type ImageInfo } from './image-info.js';
-import { GENERAL, isInitial, owning } from './ownership.js';
+import { copy, notTransferable, type Direction, type Piece } from './copy.js';
+import { boxesOf, type Box, type Subresource } from './image-boxes.js';
+import { canCopyFormat, checkImageInfo } from './image-checks.js';
+import type { ImageInfo } from './image-info.js';
+import { GENERAL, readLayout, UNDEFINED } from './image-layout.js';
+import { owning } from './ownership.js';
 import {
   readRange,
   readTarget,
@@ -45,7 +47,7 @@ const READ_KEYS = [...WRITE_KEYS, 'size', 'into'] as const;
 export class DeviceImage extends DeviceResource {
   /** @internal */
   declare readonly info: ImageInfo;
-  #layout = imageLayouts.values.undefined;
+  #knownLayout: number | undefined;
 
   /** @internal */
   constructor(context: Context, info: ImageInfo, shared?: DeviceImage) {
@@ -69,14 +71,15 @@ export class DeviceImage extends DeviceResource {
 
   /**
    * The layout that the whole image is in between transfers: 'undefined' at first, and 'general' once it has been
-   * written, read, mapped or exported. Set it after native code has changed the layout, or the contents may be lost.
+   * written, read, mapped or exported, or bound to imported memory. Set it after other code has changed the layout, or
+   * the contents may be lost.
    */
   get layout(): ImageLayout {
     return imageLayouts.nameOf(this.#layout)!;
   }
 
   set layout(layout: ImageLayout) {
-    this.#layout = imageLayouts.parse(layout, 'layout');
+    this.#knownLayout = readLayout(layout, this.info.usage);
   }
 
   /** The raw handle, for other native code. It stays vkmem's to destroy. */
@@ -122,13 +125,18 @@ export class DeviceImage extends DeviceResource {
 
   /** @internal An importer that took the image out of 'undefined' itself could discard what we write later. */
   describeForExport(): ImageDescription {
-    if (!this.disposed && this.block !== undefined) this.#leaveInitialLayout();
+    if (!this.disposed) this.#leaveInitialLayout();
     return { ...this.info, extent: this.extent, layout: this.#layout };
   }
 
   /** @internal The host may touch a linear image only in the layout 'general'. */
   protected prepareForHost(): void {
     if (this.#linear) this.#leaveInitialLayout();
+  }
+
+  /** Imported memory has contents already, which a transition from 'undefined' could discard for the exporter too. */
+  get #layout(): number {
+    return this.#knownLayout ?? (this.block?.imported ? GENERAL : UNDEFINED);
   }
 
   get #linear(): boolean {
@@ -162,43 +170,48 @@ export class DeviceImage extends DeviceResource {
   }
 
   #leaveInitialLayout(): void {
-    if (!isInitial(this.#layout)) return;
+    if (this.#layout !== UNDEFINED) return;
     const block = this.boundBlock();
     const record = (lane: number) => {
       owning(block, lane, this.id, this.#layout, aspectsOf(this.format));
     };
     this.context.transfers.runNow({ record }, block.deviceMask);
-    this.#layout = GENERAL;
+    this.#knownLayout = GENERAL;
   }
 
-  #copy(direction: Direction, level: Subresource, offset: number, bytes: Uint8Array): Promise<void> | undefined {
+  #copy(direction: Direction, level: Subresource, offset: number, bytes: Uint8Array): Promise<void> {
     const texel = this.#texelSize;
     if (offset % texel !== 0) throw outOfRange(`a multiple of the texel size, ${texel}`, 'offset', offset);
     if (bytes.length % texel !== 0)
       throw outOfRange(`whole texels of ${texel} bytes`, 'the number of bytes', bytes.length);
-    const block = this.boundBlock();
-    if (!this.#linear || !copiesDirectly(block) || !(this.#layout === GENERAL || isInitial(this.#layout))) {
-      return stage(this, direction, bytes, this.#pieces(direction, level, offset / texel, bytes.length / texel));
-    }
+    this.checkLive();
+    if (!canCopyFormat(this.context, this.info))
+      throw notTransferable(this, direction, `the device cannot copy '${this.format}'`);
 
-    this.#leaveInitialLayout();
-    const {
-      offset: base,
-      rowPitch,
-      depthPitch,
-    } = this.context.native.subresourceLayout(this.id, level.mipLevel, level.arrayLayer);
-    let start = 0;
-    for (const { x, y, z, width } of boxesOf(level, offset / texel, bytes.length / texel, level.width)) {
-      const row = bytes.subarray(start, (start += width * texel));
-      block.copy(direction, this.offset + base + z * depthPitch + y * rowPitch + x * texel, row);
-    }
-    return undefined;
+    const boxes = (limit: number) => boxesOf(level, offset / texel, bytes.length / texel, limit);
+    const direct = (block: Block) => {
+      this.#leaveInitialLayout();
+      const { native } = this.context;
+      const {
+        offset: base,
+        rowPitch,
+        depthPitch,
+      } = native.subresourceLayout(this.id, level.mipLevel, level.arrayLayer);
+      let start = 0;
+      for (const { x, y, z, width } of boxes(level.width)) {
+        const row = bytes.subarray(start, (start += width * texel));
+        block.copy(direction, this.offset + base + z * depthPitch + y * rowPitch + x * texel, row);
+      }
+    };
+    const reachable = this.#linear && (this.#layout === GENERAL || this.#layout === UNDEFINED);
+    const pieces = () => this.#pieces(direction, boxes(Math.floor(STAGING_SIZE / texel)));
+    return copy(this, direction, bytes, { direct: reachable ? direct : undefined, pieces });
   }
 
-  *#pieces(direction: Direction, level: Subresource, first: number, count: number): Generator<Piece> {
+  *#pieces(direction: Direction, boxes: Iterable<Box>): Generator<Piece> {
     const { native } = this.context;
     let start = 0;
-    for (const box of boxesOf(level, first, count, Math.floor(STAGING_SIZE / this.#texelSize))) {
+    for (const box of boxes) {
       const size = this.#bytesIn(box);
       const record = (block: Block, lane: number, staging: number) => {
         owning(block, lane, this.id, this.#layout, ASPECT.colour, () => {
@@ -207,7 +220,7 @@ export class DeviceImage extends DeviceResource {
         });
       };
       const submitted = () => {
-        if (isInitial(this.#layout)) this.#layout = GENERAL;
+        if (this.#layout === UNDEFINED) this.#knownLayout = GENERAL;
       };
       yield { start, size, record, submitted };
       start += size;

@@ -11,7 +11,8 @@ import { allocateBlock } from './allocate.js';
 import type { Block } from './block.js';
 import { DeviceBuffer } from './buffer.js';
 import type { Context } from './context.js';
-import { nameIn } from './image-info.js';
+import { nameIn } from './image-checks.js';
+import { readLayout } from './image-layout.js';
 import { DeviceImage } from './image.js';
 import { DeviceMemory, type Share } from './memory.js';
 import type { DeviceResource, Tenancy } from './resource.js';
@@ -135,6 +136,8 @@ function create(context: Context, description: Description, shared: DeviceResour
   if (description.kind === 'buffer') return new DeviceBuffer(context, description, shared as DeviceBuffer | undefined);
   const { layout, ...info } = description;
   const name = nameIn(imageLayouts, layout, 'resource.layout');
+  // Checked here so that a layout which is refused leaves no image behind.
+  readLayout(name, info.usage);
   const image = new DeviceImage(context, info, shared as DeviceImage | undefined);
   image.layout = name;
   return image;

@@ -30,7 +30,7 @@ export interface OpenDeviceOptions extends InstanceOptions, DeviceOptions {
 
 const KEYS = [...INSTANCE_KEYS, 'device', 'requireGpu', 'deviceGroup', 'features', 'validate', 'forceStaging'] as const;
 const BEST_FIRST: readonly DeviceType[] = ['discrete-gpu', 'integrated-gpu', 'virtual-gpu', 'other', 'cpu'];
-const QUEUE = { graphics: 1, compute: 2 };
+export const QUEUE = { graphics: 1, compute: 2 };
 
 /** A profile of each physical device that has Vulkan 1.1 or later. */
 export function listDevices(options: InstanceOptions = {}): DeviceProfile[] {

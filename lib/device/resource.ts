@@ -266,7 +266,7 @@ export abstract class DeviceResource implements Disposable {
 
   #synchronise(call: 'flush' | 'invalidate', offset: number, size: unknown): void {
     const length = sizeWithin(this.size, offset, size);
-    this.boundBlock().synchronise(call, this.#offset + offset, length);
+    this.boundBlock().synchroniseAnyway(call, this.#offset + offset, length);
   }
 
   #notMappable(block: Block): VkmemError {

@@ -1,3 +1,4 @@
+import { VkmemError } from '../base/errors.js';
 import { bufferUsages, memoryProperties } from '../vk/generated/enums.js';
 import type { Block } from './block.js';
 import type { Context } from './context.js';
@@ -22,19 +23,7 @@ export function createStaging(context: Context): Staging {
   let block: Block | undefined;
   try {
     const [allocationSize, , memoryTypeBits] = results;
-    // Cached, because the host reads it too; not device-local, because such a heap may be a small BAR window.
-    const ranked = rankMemoryTypes(
-      context,
-      memoryTypeBits!,
-      PROPERTY['host-visible'],
-      PROPERTY['host-cached'],
-      PROPERTY['device-local'],
-    );
-    // In a device group, memory from a multi-instance heap could not be mapped.
-    const memoryTypeIndex =
-      ranked.find((index) => context.digest.allDevices === 1 || !context.digest.memoryTypes[index]!.multiInstance) ??
-      ranked[0]!;
-    block = context.allocate({ allocationSize: allocationSize!, memoryTypeIndex });
+    block = allocateFor(context, allocationSize!, memoryTypeBits!);
     native.bind(id, block.id, 0);
     return { id, block };
   } catch (error) {
@@ -42,4 +31,42 @@ export function createStaging(context: Context): Staging {
     block?.free();
     throw error;
   }
+}
+
+function allocateFor(context: Context, allocationSize: number, memoryTypeBits: number): Block {
+  const { digest, ledger } = context;
+  const limit = digest.limits.maxMemoryAllocationCount;
+  if (ledger.allocationCount >= limit) {
+    const problem = `maxMemoryAllocationCount, ${limit}, is reached; dispose something, or put exportable resources in a pool`;
+    throw new VkmemError('ERR_TOO_MANY_ALLOCATIONS', `Cannot allocate a staging buffer for the transfer: ${problem}`);
+  }
+  // Cached, because the host reads it too; not device-local, because such a heap may be a small BAR window.
+  const {
+    'host-visible': visible,
+    'host-cached': cached,
+    'device-local': local,
+    'device-coherent': special,
+  } = PROPERTY;
+  let full: VkmemError | undefined;
+  for (const memoryTypeIndex of rankMemoryTypes(context, memoryTypeBits, visible, cached, local)) {
+    const { propertyFlags, multiInstance, heapSize } = digest.memoryTypes[memoryTypeIndex]!;
+    if ((propertyFlags & special) !== 0 || heapSize < allocationSize) continue;
+    // Memory with an instance on each device of a group cannot be mapped.
+    const single = multiInstance && digest.allDevices > 1;
+    const pNext = single
+      ? ([{ sType: 'VkMemoryAllocateFlagsInfo', flags: ['device-mask'], deviceMask: 1 }] as const)
+      : [];
+    try {
+      return context.allocate({ allocationSize, memoryTypeIndex, pNext });
+    } catch (error) {
+      if (!(error instanceof VkmemError) || error.code !== 'VK_ERROR_OUT_OF_DEVICE_MEMORY') throw error;
+      full ??= error;
+    }
+  }
+  const problem = 'every heap that the host can see is full; dispose something';
+  throw new VkmemError(
+    'ERR_OUT_OF_MEMORY',
+    `Cannot allocate ${allocationSize} bytes for a staging buffer: ${problem}`,
+    { cause: full },
+  );
 }

@@ -19,6 +19,28 @@ describe.skipIf(!hasTestDriver)('blocks', () => {
     expect(sizesOf(driver)).toEqual([MIB, 512 * KIB, 280 * KIB]);
   });
 
+  test('that are spare go back when the driver says that the heap is full', () => {
+    const { allocator } = onTestDriver(oneHeap({ size: GIB, capacity: 20 * MIB }));
+    allocator.allocate({ size: 6 * MIB }).dispose();
+    allocator.createBuffer(storage(16 * MIB));
+    expect(allocator.stats().total).toMatchObject({ blockCount: 1, blockBytes: 16 * MIB });
+  });
+
+  test('are not asked for where the driver refuses the buffer itself, and the error names the limit', () => {
+    const { allocator, driver } = onTestDriver({ limits: { maxMemoryAllocationSize: GIB } });
+    driver.fail({ command: 'vkCreateBuffer', result: 'VK_ERROR_OUT_OF_DEVICE_MEMORY' });
+    expect(errorOf(() => allocator.createBuffer(storage(5 * GIB)))).toMatchObject({
+      code: 'ERR_OUT_OF_MEMORY',
+      message: expect.stringContaining('5368709120 bytes for the buffer: maxMemoryAllocationSize is 1073741824'),
+    });
+  });
+
+  test('cannot hold exportable bare bytes where the handle type is dedicated-only', () => {
+    const only = { dedicatedOnly: true };
+    const { allocator } = onTestDriver({ handleTypes: { 'opaque-fd': only, 'opaque-win32': only } });
+    expect(errorOf(() => allocator.allocate({ size: 64, exportable: true })).code).toBe('ERR_NOT_EXPORTABLE');
+  });
+
   test('stay within maxMemoryAllocationSize', () => {
     const { allocator, driver } = onTestDriver({ limits: { maxMemoryAllocationSize: 600 * KIB } });
     many(20, () => allocator.allocate({ size: 200 * KIB }));

@@ -61,6 +61,10 @@ describe('on the real driver', () => {
     [{ samples: 64 }, /does not allow 64 samples/],
     [{ flags: ['cube-compatible'] }, /a square of 6 layers/],
     [{ flags: ['disjoint'] }, /drop the flag/],
+    [{ flags: ['block-texel-view-compatible', 'mutable-format'] }, /a compressed format/],
+    [{ samples: 4, usage: ['storage'] }, /usage has \['storage'\]/],
+    [{ format: 'g8-b8r8-2plane-420-unorm', extent: { width: 4, height: 3 } }, /an even number for extent.height/],
+    [{ format: 'g8-b8r8-2plane-420-unorm', mipLevels: 2 }, /a YCbCr image/],
     [{ usage: ['transient-attachment', 'sampled'] }, /attachment usages alone/],
     [{ format: 'bc1-rgb-unorm-block', usage: ['color-attachment'] }, /has no images/],
   ])('refuses an image with %j', (change, message) => {

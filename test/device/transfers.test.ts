@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { boxesOf } from '../../lib/device/image-boxes.js';
 import { STAGING_SIZE } from '../../lib/device/staging.js';
 import { QUEUE_FAMILY_EXTERNAL as OUTSIDE } from '../support/test-driver.mjs';
-import { backed, COPYABLE, expectBytes, onLinux, pattern, real, scripted } from './helpers.js';
+import { backed, COPYABLE, expectBytes, failure, onLinux, pattern, real, scripted } from './helpers.js';
 
 const LARGE = 2 * STAGING_SIZE + 12345;
 const ANYWHERE = { required: [] };
@@ -193,4 +193,81 @@ it('cuts any range of texels into boxes that cover it exactly, in order', () => 
     },
   );
   fc.assert(property, { seed: 1, numRuns: 500 });
+});
+
+describe('as a real GPU needs it', () => {
+  const opaque = ({ profile }) => Object.keys(profile.handleTypes).slice(0, 1);
+
+  it('reads much of uncached memory through the queue, and no write overtakes that', async () => {
+    const { driver, device } = scripted({ queueDelay: 5 });
+    const buffer = backed(device, 'buffer', { size: 1 << 20, usage: COPYABLE }, { memoryTypeIndex: 1 });
+    await buffer.write(pattern(1 << 20));
+    await buffer.read(0, 4096);
+    expect(driver.calls.vkQueueSubmit).toBeUndefined();
+    const [before, , after] = await Promise.all([buffer.read(), buffer.write(Uint8Array.of(9)), buffer.read(0, 1)]);
+    expectBytes(before, pattern(1 << 20));
+    expect([after[0], driver.calls.vkQueueSubmit]).toEqual([9, 1]);
+  });
+
+  it('keeps the texels of imported memory that an image is bound to by hand', async () => {
+    const [a, b] = [scripted().device, scripted().device];
+    const options = { ...IMAGE, handleTypes: opaque(a) };
+    const own = backed(a, 'image', options, UNMAPPABLE);
+    await own.write(pattern(37 * 11 * 4));
+    using exported = own.export();
+    const image = b.createImage(options);
+    image.bind(b.importMemory(exported));
+    expectBytes(await image.read(), pattern(37 * 11 * 4));
+    expectBytes(await own.read(), pattern(37 * 11 * 4));
+  });
+
+  it('exports memory that is dedicated to an image only while that image is bound and alive', () => {
+    const { driver, device } = scripted();
+    const image = device.createImage({ ...IMAGE, handleTypes: opaque(device) });
+    const pNext = [
+      { sType: 'VkExportMemoryAllocateInfo', handleTypes: opaque(device) },
+      { sType: 'VkMemoryDedicatedAllocateInfo', image },
+    ];
+    const memory = device.allocateMemory({ allocationSize: image.memoryRequirements.size, pNext });
+    expect(failure(() => memory.export()).code).toBe('ERR_NOT_BOUND');
+    image.dispose();
+    expect(failure(() => memory.exportHandle()).code).toBe('ERR_DISPOSED');
+    expect(driver.exports).toEqual([]);
+  });
+
+  it("refuses a layout that the image cannot be in, a peer's too", () => {
+    const { driver, device } = scripted();
+    const image = backed(device, 'image', { ...IMAGE, handleTypes: opaque(device) }, UNMAPPABLE);
+    expect(() => (image.layout = 'color-attachment-optimal')).toThrow(
+      /suits the usage \['transfer-src', 'transfer-dst'\]/,
+    );
+    using exported = image.export();
+    const descriptor = { ...exported.descriptor, resource: { ...exported.descriptor.resource, layout: 3 } };
+    expect(() => device.importImage({ handle: exported.handle, descriptor })).toThrow(/suits the usage/);
+    expect(driver.live).toMatchObject({ image: 1, memory: 1 });
+  });
+
+  it('stages through another heap when the best is full, and says why when it cannot', async () => {
+    const heaps = [
+      { size: 2 ** 30, flags: ['device-local'] },
+      { size: 2 ** 30, capacity: 4096 },
+    ];
+    const types = [
+      { heapIndex: 0, propertyFlags: ['device-local'] },
+      { heapIndex: 1, propertyFlags: ['host-visible', 'host-coherent', 'host-cached'] },
+      { heapIndex: 0, propertyFlags: ['device-local', 'host-visible', 'host-coherent'] },
+    ];
+    const bufferOn = (script) => backed(scripted(script).device, 'buffer', { size: 64, usage: COPYABLE }, UNMAPPABLE);
+    const buffer = bufferOn({ heaps, types });
+    await buffer.write(pattern(64));
+    expectBytes(await buffer.read(), pattern(64));
+    await expect(bufferOn({ heaps }).read()).rejects.toMatchObject({ code: 'ERR_OUT_OF_MEMORY' });
+    await expect(bufferOn({ limits: { maxMemoryAllocationCount: 1 } }).read()).rejects.toThrow(/a staging buffer/);
+  });
+
+  it.each([1, 2])('lets a resource flush memory of type %i with no window open', (memoryTypeIndex) => {
+    const { driver, device } = scripted();
+    backed(device, 'buffer', { size: 64, usage: COPYABLE }, { memoryTypeIndex }).flush();
+    expect(driver.flushes).toHaveLength(memoryTypeIndex === 2 ? 1 : 0);
+  });
 });

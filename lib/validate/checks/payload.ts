@@ -111,10 +111,9 @@ export function isAllowedType(request: Importing, _: Digest, { memoryTypeBits }:
   }
 }
 
-/** For rules that speak of foreign payloads: one with a descriptor is held to the query only if that was made. */
+/** For rules that speak of foreign payloads: one with a descriptor is Vulkan's own. */
 export function isAllowedTypeIfForeign(request: Importing, device: Digest, facts: Facts): Finding {
-  if (facts.descriptor === undefined || facts.memoryTypeBits !== undefined)
-    return isAllowedType(request, device, facts);
+  if (facts.descriptor === undefined) return isAllowedType(request, device, facts);
 }
 
 /** Narrows a check to some handle types. */
