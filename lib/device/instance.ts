@@ -96,7 +96,14 @@ function reporting(native: Native, log: object, onMessage: (message: DriverMessa
   const deliver = () => {
     scheduled = false;
     for (const { severity, id, text } of native.takeMessages(log)) {
-      onMessage({ severity: severity === ERROR_SEVERITY ? 'error' : 'warning', id, text });
+      try {
+        onMessage({ severity: severity === ERROR_SEVERITY ? 'error' : 'warning', id, text });
+      } catch (error) {
+        // Uncaught, as from any listener, but without losing the messages after it.
+        queueMicrotask(() => {
+          throw error;
+        });
+      }
     }
   };
   const calls = Object.entries(native) as [string, (...parameters: unknown[]) => unknown][];

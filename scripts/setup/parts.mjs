@@ -104,6 +104,7 @@ export const PARTS = {
   'node-gyp': installed({ 'g++': command('c++'), make: command('make'), python3: command('python3') }),
   clang: installed({ 'clang-format-19': command('clang-format-19'), 'clang-tidy-19': command('clang-tidy-19') }),
   python: installed({ python3: command('python3') }),
+  strace: installed({ strace: command('strace') }),
   glslang: installed({ 'glslang-tools': command('glslangValidator') }),
   opengl: installed({
     'libegl-dev': isPackaged,

@@ -83,6 +83,14 @@ describe('with something missing', () => {
     });
   });
 
+  onLinux('delivers every message to a listener that throws', async () => {
+    const env = { VK_DRIVER_FILES: '/a.json:/b.json', VK_ICD_FILENAMES: '/a.json:/b.json' };
+    const script = new URL('throwing-listener.mjs', import.meta.url);
+    const { quiet, ...rest } = JSON.parse((await outsideLayerGate(() => runNode(script, [], { env }))).stdout);
+    expect(quiet).toBeGreaterThan(1);
+    expect(rest).toEqual({ throwing: quiet, uncaught: quiet });
+  });
+
   it.each([
     [{ requireGPU: true }, /did you mean 'requireGpu'/],
     [{ device: -1 }, /for device, received -1/],
