@@ -1,5 +1,6 @@
 /* eslint-disable @typescript-eslint/no-unsafe-enum-comparison -- a slot is a number, and Slot only names the 0 */
 import { disposedError } from '../base/errors.js';
+import { showMembers } from '../base/inspect.js';
 import type { DeviceMemory } from '../device/memory.js';
 import type { DeviceResource, MemoryRange, Tenancy } from '../device/resource.js';
 import type { Arena, Occupant } from './arena.js';
@@ -101,3 +102,5 @@ export class Allocation implements MemoryRange, Disposable {
     return this.#slot;
   }
 }
+
+showMembers(Allocation, ['size', 'offset', 'memory']);

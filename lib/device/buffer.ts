@@ -1,3 +1,4 @@
+import { showMembers } from '../base/inspect.js';
 import type { BufferDescription } from '../handles/descriptor.js';
 import { bufferUsages, memoryProperties } from '../vk/generated/enums.js';
 import type { Block } from './block.js';
@@ -130,6 +131,8 @@ export class DeviceBuffer extends DeviceResource {
     }
   }
 }
+
+showMembers(DeviceBuffer, ['size', 'offset', 'mappable', 'memory']);
 
 function create(context: Context, info: BufferInfo): number {
   context.checkLive();

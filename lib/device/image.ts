@@ -1,4 +1,5 @@
 import { integer, outOfRange } from '../base/arguments.js';
+import { showMembers } from '../base/inspect.js';
 import type { ImageDescription } from '../handles/descriptor.js';
 import {
   formats,
@@ -227,6 +228,8 @@ export class DeviceImage extends DeviceResource {
     }
   }
 }
+
+showMembers(DeviceImage, ['format', 'extent', 'layout', 'size', 'offset', 'mappable', 'memory']);
 
 function create(context: Context, info: ImageInfo): number {
   context.checkLive();

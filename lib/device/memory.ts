@@ -1,5 +1,6 @@
 import { integer } from '../base/arguments.js';
 import { disposedError } from '../base/errors.js';
+import { showMembers } from '../base/inspect.js';
 import type { ExportedMemory } from '../handles/exported-memory.js';
 import type { ExternalHandle } from '../handles/external-handle.js';
 import type { HandleType } from '../vk/generated/enums.js';
@@ -124,6 +125,8 @@ export class DeviceMemory implements Disposable {
     return this.#block;
   }
 }
+
+showMembers(DeviceMemory, ['size', 'memoryTypeIndex', 'deviceMask', 'imported']);
 
 function optionalSize(size: unknown): number | undefined {
   return size === undefined ? undefined : integer(size, 'size');

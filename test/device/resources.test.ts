@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { describe, expect, it } from 'vitest';
 import { backed, COPYABLE, failure, hostMemory, onLinux, real, scripted, vuidsOf } from './helpers.js';
 
@@ -19,6 +20,15 @@ describe('on the real driver', () => {
     image.bind(memory, alignment);
     expect([image.memory === memory, image.offset]).toEqual([true, alignment]);
     expect(vuidsOf(() => image.bind(memory))).toEqual(['07460']);
+  });
+
+  it('shows its public members, and no internals, when it is logged', () => {
+    const buffer = backed(real(), 'buffer', { size: 64, usage: COPYABLE });
+    expect(inspect(buffer, { breakLength: Infinity })).toMatch(
+      /^DeviceBuffer { size: 64, offset: 0, mappable: true, memory: DeviceMemory { size: \d+, memoryTypeIndex: \d+,/,
+    );
+    buffer.dispose();
+    expect(inspect(buffer)).toBe('DeviceBuffer { disposed: true }');
   });
 
   it("refuses another device's objects, and imitations", () => {
