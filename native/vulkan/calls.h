@@ -3,6 +3,7 @@
 
 #include <napi.h>
 
+#include <array>
 #include <string>
 #include <type_traits>
 #include <utility>
@@ -85,32 +86,37 @@ struct Record {
   Napi::Object object;
 };
 
-template <typename Result, typename... Parameters>
-Napi::Value Invoke(Result (*function)(State&, Parameters...), const Napi::CallbackInfo& info) {
-  auto& state = *static_cast<State*>(info.Data());
+// Plain Node-API, which fetches just the arguments that there are: Napi::CallbackInfo costs as much as a driver's call.
+template <auto kFunction, typename Result, typename... Parameters>
+napi_value Invoke(Result (* /*signature*/)(State&, Parameters...), napi_env env, napi_callback_info info) {
+  std::array<napi_value, sizeof...(Parameters)> arguments{};
+  size_t count = arguments.size();
+  void* data = nullptr;
+  napi_get_cb_info(env, info, &count, arguments.data(), nullptr, &data);
+  auto& state = *static_cast<State*>(data);
   const auto call = [&]<size_t... kIndex>(std::index_sequence<kIndex...>) {
-    return function(state, FromJs<Parameters>(state, info[kIndex])...);
+    return kFunction(state, FromJs<Parameters>(state, Napi::Value(env, arguments[kIndex]))...);
   };
   try {
     if constexpr (std::is_void_v<Result>) {
       call(std::index_sequence_for<Parameters...>());
-      return {};
     } else {
       return ToJs(state.env, call(std::index_sequence_for<Parameters...>()));
     }
-  } catch (const Failure& failure) {
-    throw state.ToError(failure);
+  } catch (...) {
+    state.RethrowInJavaScript();
   }
-}
-
-template <auto kFunction>
-Napi::Value Callback(const Napi::CallbackInfo& info) {
-  return Invoke(kFunction, info);
+  return nullptr;
 }
 
 template <auto kFunction>
 void Export(State& state, Napi::Object exports, const char* name) {
-  exports.Set(name, Napi::Function::New<Callback<kFunction>>(state.env, name, &state));
+  const auto callback = [](napi_env env, napi_callback_info info) { return Invoke<kFunction>(kFunction, env, info); };
+  napi_value function = nullptr;
+  if (napi_create_function(state.env, name, NAPI_AUTO_LENGTH, callback, &state, &function) != napi_ok) {
+    throw Napi::Error::New(state.env);
+  }
+  exports.Set(name, function);
 }
 
 // Destroys an object that needs no more than its destructor.

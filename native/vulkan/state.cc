@@ -39,6 +39,20 @@ void State::CloseChildren(Device& device) {
   device.LetGo();
 }
 
+void State::RethrowInJavaScript() const {
+  try {
+    try {
+      throw;
+    } catch (const Failure& failure) {
+      throw ToError(failure);
+    }
+  } catch (const Napi::Error& error) {
+    error.ThrowAsJavaScriptException();
+  } catch (const std::exception& error) {
+    Napi::Error::New(env, error.what()).ThrowAsJavaScriptException();
+  }
+}
+
 Napi::Error State::ToError(const Failure& failure) const {
   return {env, make_error_.Call({Napi::Number::New(env, static_cast<int>(failure.source)),
                                  Napi::String::New(env, failure.call), Napi::Number::New(env, failure.code)})};

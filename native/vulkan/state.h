@@ -29,7 +29,8 @@ class State {
   void CloseDevice(uint32_t id);
   // Cleanup hooks run last first, and an adopted device must be left before its owner's hook destroys it.
   void EndBeforeEarlierHooks();
-  [[nodiscard]] Napi::Error ToError(const Failure& failure) const;
+  // In a catch block: leaves the exception pending in JavaScript.
+  void RethrowInJavaScript() const;
 
   const Napi::Env env;
   HandleTable& handles;
@@ -42,6 +43,7 @@ class State {
   State(Napi::ArrayBuffer chain, Napi::Float64Array results, Napi::Function make_error, HandleTable& handles);
   static void End(void* state);
   void CloseChildren(Device& device);
+  [[nodiscard]] Napi::Error ToError(const Failure& failure) const;
 
   Napi::Reference<Napi::ArrayBuffer> chain_;
   Napi::Reference<Napi::Float64Array> results_;
