@@ -134,9 +134,12 @@ export class Block extends MemoryState implements Share {
 
   /** Checks the type that a caller gave, or chooses one among `within`. */
   exportType(type: unknown, within = this.exportTypes): HandleType {
+    // The cache holds only types that have passed.
+    return within === this.exportTypes && this.#exports?.handles.has(type) ? type : this.#chooseType(type, within);
+  }
+
+  #chooseType(type: unknown, within: number): HandleType {
     if (type !== undefined) {
-      // The cache holds only types that have passed.
-      if (within === this.exportTypes && this.#exports?.handles.has(type)) return type;
       refuse('export()', checkGetHandle(this, handleTypes.parse(type, 'type'), WINDOWS ? 'win32' : 'fd'));
       if ((handleTypes.values[type as HandleType] & within) !== 0) return type as HandleType;
     } else {

@@ -125,6 +125,11 @@ export interface Native {
 /** What the last call had to say beyond its return value. */
 export const results = new Float64Array(5);
 
+/** The same number, which V8 would otherwise keep in a box of its own in every object that it is stored in. */
+export function wholeResult(index: number): number {
+  return Math.trunc(results[index]!);
+}
+
 let connection: { readonly native: Native; readonly encoder: Encoder } | undefined;
 
 export function connect(): NonNullable<typeof connection> {

@@ -10,7 +10,7 @@ import { sizeWithin } from './bytes.js';
 import type { Context } from './context.js';
 import type { ImageInfo } from './image-info.js';
 import { DeviceMemory } from './memory.js';
-import { results } from './native.js';
+import { results, wholeResult } from './native.js';
 import { Views } from './views.js';
 
 /** `VkMemoryRequirements` with `VkMemoryDedicatedRequirements`. */
@@ -287,9 +287,9 @@ export function wrongDevice(what: string): VkmemError {
 
 /** Reads what the driver has just said of `id`, and holds it to the specification. Destroys `id` if it throws. */
 function takeRequirements(context: Context, info: ResourceInfo, id: number): MemoryRequirements {
-  const size = results[0]!;
-  const alignment = results[1]!;
-  const memoryTypeBits = results[2]!;
+  const size = wholeResult(0);
+  const alignment = wholeResult(1);
+  const memoryTypeBits = wholeResult(2);
   const prefers = results[3] === 1;
   const whole = (info.flags & SPARSE) === 0;
   try {

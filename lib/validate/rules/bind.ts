@@ -96,7 +96,8 @@ function commonRules(kind: ResourceKind): BindRule[] {
       'memoryOffset-01048',
       `The ${kind} is aligned`,
       ({ memoryRequirements: { alignment } }, _, offset) => {
-        if (offset % alignment !== 0)
+        // An alignment is a power of two.
+        if ((offset & (alignment - 1)) !== 0)
           return { path: 'offset', message: `is ${offset}; give a multiple of ${alignment}` };
       },
     ),
