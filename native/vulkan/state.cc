@@ -50,6 +50,8 @@ void State::RethrowInJavaScript() const {
     error.ThrowAsJavaScriptException();
   } catch (const std::exception& error) {
     Napi::Error::New(env, error.what()).ThrowAsJavaScriptException();
+  } catch (...) {
+    Napi::Error::New(env, "The driver threw an exception").ThrowAsJavaScriptException();
   }
 }
 
