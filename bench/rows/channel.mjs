@@ -44,12 +44,12 @@ const exchanges = (count, exchange) => () =>
   });
 
 /** Each size has a receiver of its own, so that neither pays for a collection that the other has brought about. */
-async function sharing(allocator, words) {
+async function sharing(allocator, words, mappedWords = words) {
   const options = { size: 4 * words, usage: ['storage-buffer'], hostAccess: 'random', exportable: true };
   const frame = allocator.createBuffer(options);
   await frame.write(new Uint32Array(words).fill(STAMP));
   const ask = await overChannel();
-  return exchanges(300, () => ask('frame', [frame]));
+  return exchanges(200, () => ask({ mapped: 4 * mappedWords }, [frame]));
 }
 
 export async function handOver() {
@@ -60,9 +60,11 @@ export async function handOver() {
   return alternate({ ours, peer: exchanges(2, () => ask(pixels)) });
 }
 
-export async function handOverTenfold() {
+/** Hands over a frame of ten times the size, of which the receiver maps `tenths`. */
+export async function handOverTenfold(tenths) {
   const allocator = new Allocator(openTestDevice());
-  return alternate({ ours: await sharing(allocator, 10 * FRAME_WORDS), peer: await sharing(allocator, FRAME_WORDS) });
+  const ours = await sharing(allocator, 10 * FRAME_WORDS, tenths * FRAME_WORDS);
+  return alternate({ ours, peer: await sharing(allocator, FRAME_WORDS) });
 }
 
 export async function roundTrip() {

@@ -1,4 +1,4 @@
-// The other process of the channel's rows. It answers a frame with the frame's last word, and anything else with itself.
+// The other process of the channel's rows. It answers a frame with its last word, and anything else with itself.
 import { connect } from 'vkmem';
 import { openTestDevice } from '../../test/support/device.mjs';
 
@@ -11,14 +11,14 @@ if (path === undefined) {
   const channel = await connect(path);
 
   // The import is given up before the answer, so that no hand-over finds the last one's, and each pays for its own end.
-  const lastWord = (exported) => {
+  const lastWord = (exported, size) => {
     const frame = device.importBuffer(exported);
-    const word = new Uint32Array(frame.map()).at(-1);
+    const word = new Uint32Array(frame.map(frame.size - size)).at(-1);
     frame.dispose();
     exported.dispose();
     return word;
   };
   for await (const { message, attachments } of channel) {
-    await channel.send(attachments.length > 0 ? lastWord(attachments[0]) : message);
+    await channel.send(attachments.length > 0 ? lastWord(attachments[0], message.mapped) : message);
   }
 }
