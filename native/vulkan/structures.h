@@ -17,7 +17,7 @@ Structure Blank(VkStructureType type) {
 // Puts `next` right behind `head` in its pNext chain.
 template <typename Head, typename Next>
 void Chain(Head& head, Next& next) {
-  next.pNext = reinterpret_cast<decltype(next.pNext)>(const_cast<void*>(head.pNext));
+  next.pNext = const_cast<void*>(head.pNext);
   head.pNext = &next;
 }
 
