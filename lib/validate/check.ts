@@ -6,7 +6,7 @@ import type { Digest } from './digest.js';
 import { Facts, type Probe } from './gather.js';
 import type { GivenFacts } from './read-facts.js';
 import type { Finding, Rule } from './rule.js';
-import { bindRulesFor, type BindTarget } from './rules/bind.js';
+import { bindRules, isPlainlyValid, type BindTarget } from './rules/bind.js';
 import { fdHandleRules, win32HandleRules } from './rules/get-handle.js';
 import { mapRules, rangeRules } from './rules/mapping.js';
 import type { MemoryState } from './memory-state.js';
@@ -59,7 +59,8 @@ export function validateRequest(request: Request, device: Digest, given: GivenFa
 }
 
 export function checkBind(resource: BindTarget, memory: MemoryState, offset: number): Violations {
-  return run(bindRulesFor(resource, memory), resource, memory, offset);
+  if (isPlainlyValid(resource, memory, offset)) return undefined;
+  return run(bindRules[resource.createInfo.kind], resource, memory, offset);
 }
 
 /** `size` is undefined for the rest of the memory, here and in `checkRange`. */

@@ -35,11 +35,15 @@ export class Names<Name extends string> {
 
   /** The bits of a caller's {@link Mask}. A raw number may hold unknown bits: those are for the rules to report. */
   parseMask(mask: unknown, argument: string): number {
-    if (typeof mask === 'number') return uint32(mask, argument);
-    if (!Array.isArray(mask)) throw wrongType(`an array of ${this.#what} names or a number`, argument, mask);
+    if (!Array.isArray(mask)) return this.#parseRaw(mask, argument);
     let bits = 0;
     for (let i = 0; i < mask.length; i++) bits |= this.parse(mask[i], argument);
     return bits >>> 0;
+  }
+
+  #parseRaw(mask: unknown, argument: string): number {
+    if (typeof mask === 'number') return uint32(mask, argument);
+    throw wrongType(`an array of ${this.#what} names or a number`, argument, mask);
   }
 
   nameOf(value: number): Name | undefined {

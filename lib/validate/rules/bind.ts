@@ -59,71 +59,67 @@ function wasCreatedForImport({ createInfo }: BindTarget, { importType }: MemoryS
   }
 }
 
-function pairOf(kind: ResourceKind) {
-  return (ofBuffer: string, ofImage: string, summary: string, check: BindRule['check']): BindRule =>
+function isUnbound({ bound, createInfo }: BindTarget): Finding {
+  if (bound) return { path: createInfo.kind, message: 'is bound already, and binding is for good; create another' };
+}
+
+function endsInside(resource: BindTarget, memory: MemoryState, offset: number): Finding {
+  const { size } = resource.memoryRequirements;
+  if (size > memory.size - offset) {
+    const problem = `has ${memory.size} bytes, but the ${resource.createInfo.kind} requires ${size} from offset ${offset}`;
+    return { path: 'memory', message: `${problem}; allocate more, or bind at a lower offset` };
+  }
+}
+
+/** An alignment is a power of two. */
+function isAligned({ memoryRequirements: { alignment } }: BindTarget, _: MemoryState, offset: number): Finding {
+  if (offset & (alignment - 1)) return { path: 'offset', message: `is ${offset}; give a multiple of ${alignment}` };
+}
+
+function allowsType(resource: BindTarget, { memoryTypeIndex }: MemoryState): Finding {
+  const { memoryTypeBits } = resource.memoryRequirements;
+  if (!hasBit(memoryTypeBits, memoryTypeIndex)) {
+    const problem = `is of type ${memoryTypeIndex}, but the ${resource.createInfo.kind} allows ${showIndices(memoryTypeBits)}`;
+    return { path: 'memory', message: `${problem}; pass its memoryTypeBits to findMemoryType` };
+  }
+}
+
+/** Whether the first five rules hold and no other can apply, as with most binds, which are then spared the list. */
+export function isPlainlyValid(resource: BindTarget, memory: MemoryState, offset: number): boolean {
+  const { createInfo, memoryRequirements } = resource;
+  const ofResource = createInfo.flags | (createInfo.usage & ADDRESS_USAGE);
+  const ofMemory = memory.exportTypes | memory.importType | (memory.propertyFlags & PROTECTED_MEMORY);
+  const dedicated = memoryRequirements.requiresDedicatedAllocation || memory.dedicated !== undefined;
+  if ((ofResource | ofMemory) !== 0 || dedicated) return false;
+  const finding =
+    isUnbound(resource) ??
+    startsInside(memory, offset) ??
+    endsInside(resource, memory, offset) ??
+    isAligned(resource, memory, offset) ??
+    allowsType(resource, memory);
+  return finding === undefined;
+}
+
+function rulesOf(kind: ResourceKind): BindRule[] {
+  const flag = CREATE_FLAGS[kind].values;
+  const sparse = flag['sparse-binding'] | flag['sparse-residency'] | flag['sparse-aliased'];
+  const { protected: isProtected, 'descriptor-buffer-capture-replay': replaysDescriptors } = flag;
+  const pair = (ofBuffer: string, ofImage: string, summary: string, check: BindRule['check']): BindRule =>
     rule(
       kind === 'buffer' ? `VUID-vkBindBufferMemory-${ofBuffer}` : `VUID-vkBindImageMemory-${ofImage}`,
       summary,
       check,
     );
-}
 
-function commonRules(kind: ResourceKind): BindRule[] {
-  const pair = pairOf(kind);
   return [
-    pair('buffer-07459', 'image-07460', `The ${kind} is not bound yet`, ({ bound }) => {
-      if (bound) return { path: kind, message: 'is bound already, and binding is for good; create another' };
-    }),
-
+    pair('buffer-07459', 'image-07460', `The ${kind} is not bound yet`, isUnbound),
     pair('memoryOffset-01031', 'memoryOffset-01046', `The ${kind} starts inside its memory`, (_, memory, offset) =>
       startsInside(memory, offset),
     ),
+    pair('size-01037', 'size-01049', `The ${kind} ends inside its memory`, endsInside),
+    pair('memoryOffset-01036', 'memoryOffset-01048', `The ${kind} is aligned`, isAligned),
+    pair('memory-01035', 'memory-01047', `The ${kind} allows the memory's type`, allowsType),
 
-    pair(
-      'size-01037',
-      'size-01049',
-      `The ${kind} ends inside its memory`,
-      ({ memoryRequirements: { size } }, memory, offset) => {
-        if (size > memory.size - offset) {
-          const problem = `has ${memory.size} bytes, but the ${kind} requires ${size} from offset ${offset}`;
-          return { path: 'memory', message: `${problem}; allocate more, or bind at a lower offset` };
-        }
-      },
-    ),
-
-    pair(
-      'memoryOffset-01036',
-      'memoryOffset-01048',
-      `The ${kind} is aligned`,
-      ({ memoryRequirements: { alignment } }, _, offset) => {
-        // An alignment is a power of two.
-        if ((offset & (alignment - 1)) !== 0)
-          return { path: 'offset', message: `is ${offset}; give a multiple of ${alignment}` };
-      },
-    ),
-
-    pair(
-      'memory-01035',
-      'memory-01047',
-      `The ${kind} allows the memory's type`,
-      ({ memoryRequirements: { memoryTypeBits } }, { memoryTypeIndex }) => {
-        if (!hasBit(memoryTypeBits, memoryTypeIndex)) {
-          const problem = `is of type ${memoryTypeIndex}, but the ${kind} allows ${showIndices(memoryTypeBits)}`;
-          return { path: 'memory', message: `${problem}; pass its memoryTypeBits to findMemoryType` };
-        }
-      },
-    ),
-  ];
-}
-
-/** None of these can apply to a bind that {@link isOrdinary}. */
-function specialRules(kind: ResourceKind): BindRule[] {
-  const flag = CREATE_FLAGS[kind].values;
-  const sparse = flag['sparse-binding'] | flag['sparse-residency'] | flag['sparse-aliased'];
-  const { protected: isProtected, 'descriptor-buffer-capture-replay': replaysDescriptors } = flag;
-  const pair = pairOf(kind);
-
-  return [
     pair('buffer-01030', 'image-01045', `The ${kind} is not sparse`, ({ createInfo }) => {
       if (createInfo.flags & sparse) return { path: kind, message: 'is sparse; bind it with vkQueueBindSparse' };
     }),
@@ -225,12 +221,9 @@ function specialRules(kind: ResourceKind): BindRule[] {
   ];
 }
 
-const common = { buffer: commonRules('buffer'), image: commonRules('image') };
-
 export const bindRules: Readonly<Record<ResourceKind, readonly BindRule[]>> = {
   buffer: [
-    ...common.buffer,
-    ...specialRules('buffer'),
+    ...rulesOf('buffer'),
 
     rule(
       'VUID-vkBindBufferMemory-bufferDeviceAddress-03339',
@@ -258,8 +251,7 @@ export const bindRules: Readonly<Record<ResourceKind, readonly BindRule[]>> = {
   ],
 
   image: [
-    ...common.image,
-    ...specialRules('image'),
+    ...rulesOf('image'),
 
     rule('VUID-vkBindImageMemory-image-01608', 'The image is not disjoint', ({ createInfo }) => {
       if (createInfo.flags & CREATE_FLAGS.image.values.disjoint) {
@@ -268,16 +260,3 @@ export const bindRules: Readonly<Record<ResourceKind, readonly BindRule[]>> = {
     }),
   ],
 };
-
-function isOrdinary({ createInfo, memoryRequirements }: BindTarget, memory: MemoryState): boolean {
-  const ofResource = createInfo.flags | (createInfo.usage & ADDRESS_USAGE);
-  const ofMemory = memory.exportTypes | memory.importType | (memory.propertyFlags & PROTECTED_MEMORY);
-  const dedicated = memoryRequirements.requiresDedicatedAllocation || memory.dedicated !== undefined;
-  return (ofResource | ofMemory) === 0 && !dedicated;
-}
-
-/** The rules that can apply to a bind. Most binds meet five. */
-export function bindRulesFor(resource: BindTarget, memory: MemoryState): readonly BindRule[] {
-  const { buffer, image } = isOrdinary(resource, memory) ? common : bindRules;
-  return resource.createInfo.kind === 'buffer' ? buffer : image;
-}
