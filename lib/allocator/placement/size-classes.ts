@@ -1,4 +1,6 @@
-const bits = new DataView(new ArrayBuffer(8));
+const double = new Float64Array(1);
+/** Little-endian, as every supported platform is. */
+const halves = new Int32Array(double.buffer);
 
 /** A free list is numbered by its tier, then by its size class: 32 for each power of two up to 2^53. */
 export const enum Lists {
@@ -9,8 +11,8 @@ export const enum Lists {
 
 /** A double's exponent and the top five bits of its mantissa are the two levels of TLSF, for sizes of any width. */
 export function classOf(size: number): number {
-  bits.setFloat64(0, size, true);
-  return (bits.getInt32(4, true) >> 15) - 1023 * 32;
+  double[0] = size;
+  return (halves[1]! >> 15) - 1023 * 32;
 }
 
 /**
