@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { SkipReporter } from './test/support/skip-reporter.mjs';
 
 const source = (path) => fileURLToPath(new URL(`lib/${path}`, import.meta.url));
 
@@ -19,6 +20,7 @@ export default defineConfig(({ mode }) => ({
     pool: 'forks',
     maxWorkers: '100%',
     execArgv: ['--expose-gc'],
+    reporters: [new SkipReporter(), 'default'],
     setupFiles: ['test/support/setup.mjs'],
   },
   // Helpers that child processes use too import 'vkmem'. Here they must get the same classes as the tests do.
