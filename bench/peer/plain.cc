@@ -29,22 +29,21 @@ int Export(const Gpu& gpu, VkDeviceMemory memory) {
   return fd;
 }
 
-// Mapped device memory and an array, made at the first step, which is part of the warm-up.
-struct Copier {
-  void operator()(Step step) {
-    if (host.size() != step.size) {
-      host.assign(step.size, 1);
-      Check(gpu.vkMapMemory(gpu.device, Allocate(gpu, step.size, nullptr), 0, step.size, 0, &mapped), "vkMapMemory");
-      std::memcpy(mapped, host.data(), step.size);
-    }
-    std::memcpy(inward ? mapped : host.data(), inward ? host.data() : mapped, step.size);
-  }
-
-  const Gpu& gpu;
-  bool inward;
-  void* mapped = nullptr;
-  std::vector<uint8_t> host;
-};
+// Copies between an array and mapped memory, both of which are made and touched before the batch is timed.
+Work Copy(const Gpu& gpu, bool inward) {
+  return [&gpu, inward](std::span<const Step> steps) {
+    const size_t size = steps.front().size;
+    VkDeviceMemory memory = Allocate(gpu, size, nullptr);
+    void* mapped = nullptr;
+    Check(gpu.vkMapMemory(gpu.device, memory, 0, size, 0, &mapped), "vkMapMemory");
+    std::vector<uint8_t> host(size, 1);
+    std::memcpy(mapped, host.data(), size);
+    const double time = Timed(
+        [&](Step /*step*/) { std::memcpy(inward ? mapped : host.data(), inward ? host.data() : mapped, size); })(steps);
+    gpu.vkFreeMemory(gpu.device, memory, nullptr);
+    return time;
+  };
+}
 
 }  // namespace
 
@@ -72,6 +71,6 @@ Work DupAndClose(const Gpu& gpu) {
   });
 }
 
-Work CopyIn(const Gpu& gpu) { return Timed(Copier{gpu, true}); }
+Work CopyIn(const Gpu& gpu) { return Copy(gpu, true); }
 
-Work CopyOut(const Gpu& gpu) { return Timed(Copier{gpu, false}); }
+Work CopyOut(const Gpu& gpu) { return Copy(gpu, false); }

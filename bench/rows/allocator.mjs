@@ -30,7 +30,7 @@ export async function poolChurn(count) {
   const random = seeded(count);
   const { fill, churn } = trace(random, count, smallSize(random));
   // Long enough for each round to pay for the garbage that it makes.
-  return alternate({ work: (round) => (round === 0 ? fill() : churn(500_000)), ours, peer });
+  return alternate({ work: (round) => (round === 0 ? fill() : churn(300_000)), ours, peer, rounds: 61 });
 }
 
 /** VMA's blocks are few and large, so its waste depends on where a trace happens to end. Each round has another size. */
@@ -48,7 +48,7 @@ export function bytesHeld() {
     allocator.dispose();
     return blockBytes;
   };
-  return alternate({ work, ours, peer, warmUp: 0 });
+  return alternate({ work, ours, peer, rounds: 21, warmUp: 0 });
 }
 
 export function pooledBuffer() {
@@ -60,7 +60,7 @@ export function pooledBuffer() {
     }
   });
   const size = smallSize(seeded(1));
-  return alternate({ work: () => makeSteps(100_000, size), ours, peer });
+  return alternate({ work: () => makeSteps(50_000, size), ours, peer });
 }
 
 /** Native bytes are what Node reports of ArrayBuffers, and what is resident outside V8's heap. */

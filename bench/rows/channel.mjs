@@ -57,17 +57,22 @@ export async function handOver() {
   // The default would spell the bytes out in JSON.
   const ask = overChildProcess('advanced');
   const ours = await sharing(new Allocator(openTestDevice()), FRAME_WORDS);
-  return alternate({ ours, peer: exchanges(2, () => ask(pixels)) });
+  return alternate({ ours, peer: exchanges(1, () => ask(pixels)), rounds: 41, warmUp: 15 });
 }
 
 /** Hands over a frame of ten times the size, of which the receiver maps `tenths`. */
 export async function handOverTenfold(tenths) {
   const allocator = new Allocator(openTestDevice());
   const ours = await sharing(allocator, 10 * FRAME_WORDS, tenths * FRAME_WORDS);
-  return alternate({ ours, peer: await sharing(allocator, FRAME_WORDS) });
+  return alternate({ ours, peer: await sharing(allocator, FRAME_WORDS), rounds: 21 });
 }
 
 export async function roundTrip() {
-  const echoing = (ask) => exchanges(1_000, async () => (await ask({ kind: 'ready', stamp: STAMP })).stamp);
-  return alternate({ ours: echoing(await overChannel()), peer: echoing(overChildProcess('json')), rounds: 41 });
+  const echoing = (ask) => exchanges(200, async () => (await ask({ kind: 'ready', stamp: STAMP })).stamp);
+  return alternate({
+    ours: echoing(await overChannel()),
+    peer: echoing(overChildProcess('json')),
+    rounds: 201,
+    warmUp: 50,
+  });
 }

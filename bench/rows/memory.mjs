@@ -15,7 +15,7 @@ function compare({ work, count, env }, prepare) {
   const ours = timed(() => {
     for (let done = 0; done < count; done++) operate();
   });
-  return alternate({ work: () => steps, ours, peer: startNativePeer(work, device, memoryTypeIndex, env), rounds: 41 });
+  return alternate({ work: () => steps, ours, peer: startNativePeer(work, device, memoryTypeIndex, env) });
 }
 
 function allocateExportable(device, memoryTypeIndex) {
@@ -30,13 +30,13 @@ function allocateExportable(device, memoryTypeIndex) {
 export function allocateAndFree() {
   const { env } = provide('validation-layer');
   const pNext = [{ sType: 'VkMemoryAllocateFlagsInfo', flags: ['device-mask'], deviceMask: 1 }];
-  return compare({ work: 'allocate', count: 30_000, env }, (device, memoryTypeIndex) => {
+  return compare({ work: 'allocate', count: 20_000, env }, (device, memoryTypeIndex) => {
     return () => device.allocateMemory({ allocationSize: SIZE, memoryTypeIndex, pNext }).dispose();
   });
 }
 
 export function exportAndImport() {
-  return compare({ work: 'export-import', count: 2_000 }, (device, memoryTypeIndex) => () => {
+  return compare({ work: 'export-import', count: 1_000 }, (device, memoryTypeIndex) => () => {
     const memory = allocateExportable(device, memoryTypeIndex);
     const exported = memory.export();
     device.importMemory(exported).dispose();
@@ -46,7 +46,7 @@ export function exportAndImport() {
 }
 
 export function cachedExport() {
-  return compare({ work: 'dup', count: 100_000 }, (device, memoryTypeIndex) => {
+  return compare({ work: 'dup', count: 50_000 }, (device, memoryTypeIndex) => {
     const memory = allocateExportable(device, memoryTypeIndex);
     return () => memory.exportHandle('opaque-fd').dispose();
   });

@@ -18,6 +18,6 @@ export function startUp(extension, source) {
       writeFileSync(script, text);
       return () => timePer(1, () => run(process.execPath, [script], { env }));
     };
-    return alternate({ ours: running('loading', source), peer: running('empty', ''), rounds: 61 });
+    return alternate({ ours: running('loading', source), peer: running('empty', '') });
   });
 }

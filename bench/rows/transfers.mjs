@@ -3,22 +3,32 @@ import { Allocator } from 'vkmem';
 import { openTestDevice } from '../../test/support/device.mjs';
 import { startNativePeer } from '../support/native-peer.mjs';
 import { alternate } from '../support/rounds.mjs';
-import { makeSteps, MIB, timed } from '../support/steps.mjs';
+import { makeSteps, MIB, timePer } from '../support/steps.mjs';
 
-export async function copy(direction) {
-  const [size, count] = [64 * MIB, 4];
+/** Each round has new memory on both sides: where its pages happen to lie changes a copy's time by a quarter. */
+export function copy(direction) {
+  const [size, count] = [64 * MIB, 3];
   const device = openTestDevice();
-  const buffer = new Allocator(device).createBuffer({ size, usage: ['storage-buffer'], hostAccess: 'random' });
-  const bytes = new Uint8Array(size).fill(1);
-  await buffer.write(bytes);
+  const options = { size, usage: ['storage-buffer'], hostAccess: 'random' };
+  const pool = new Allocator(device).createPool({ sample: options });
 
-  const ours = timed(async () => {
-    for (let done = 0; done < count; done++) {
-      await (direction === 'write' ? buffer.write(bytes) : buffer.read({ into: bytes }));
-    }
-  });
-  const peer = startNativePeer(direction, device, buffer.memory.memoryTypeIndex);
-  return alternate({ work: () => makeSteps(count, () => size), ours, peer, rounds: 41 });
+  const ours = async () => {
+    const buffer = pool.createBuffer(options);
+    const bytes = new Uint8Array(size).fill(1);
+    await buffer.write(bytes);
+    // The last round's array is the benchmark's own garbage. The second collection waits until it has been freed.
+    gc();
+    gc();
+    const time = await timePer(count, async () => {
+      for (let done = 0; done < count; done++) {
+        await (direction === 'write' ? buffer.write(bytes) : buffer.read({ into: bytes }));
+      }
+    });
+    buffer.dispose();
+    return time;
+  };
+  const peer = startNativePeer(direction, device, pool.memoryTypeIndex);
+  return alternate({ work: () => makeSteps(count, () => size), ours, peer, rounds: 41, warmUp: 1 });
 }
 
 /** The longest time between two turns of the event loop, beside the time of the whole write. */

@@ -2,7 +2,7 @@
  * Gives `{ ours, peer }`, the figures of both sides, for each round. Both get the same `work()`. They take turns to go
  * first, so that neither always finds the caches as the other left them. The warm-up rounds are not counted.
  */
-export async function alternate({ work, ours, peer, rounds = 21, warmUp = 3 }) {
+export async function alternate({ work, ours, peer, rounds = 101, warmUp = 5 }) {
   const sides = Object.entries({ ours, peer });
   const samples = [];
   for (let round = 0; round < warmUp + rounds; round++) {
