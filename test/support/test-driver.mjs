@@ -20,7 +20,6 @@ import { encodeProfile, flatten, merge } from '../driver/profile.mjs';
 export { HANDLE_TYPES, LAYOUTS } from '../driver/profile.mjs';
 
 export const QUEUE_FAMILY_EXTERNAL = 0xfffffffe;
-export const QUEUE_FAMILY_IGNORED = 0xffffffff;
 
 const RESULTS = {
   VK_ERROR_OUT_OF_HOST_MEMORY: -1,
