@@ -7,6 +7,7 @@ import type { Context } from '../device/context.js';
 import { IMAGE_KEYS, readImageInfo } from '../device/image-info.js';
 import { DeviceImage } from '../device/image.js';
 import type { DeviceResource, ResourceInfo } from '../device/resource.js';
+import { TRANSFERS } from '../device/staging.js';
 import { handleTypesWith } from '../device/support.js';
 import {
   allocateFlags,
@@ -43,8 +44,6 @@ export interface ResourceDemand extends Demand {
   readonly resource: DeviceResource;
 }
 
-/** 'transfer-src' and 'transfer-dst', which have the same bits for buffers and images. */
-const TRANSFERS = 3;
 const KEYS = { buffer: [...BUFFER_KEYS, ...PLACEMENT_KEYS], image: [...IMAGE_KEYS, ...PLACEMENT_KEYS] };
 
 export function demandBytes(value: unknown): Demand {

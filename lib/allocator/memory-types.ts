@@ -1,3 +1,4 @@
+import { ON_REQUEST } from '../device/memory-types.js';
 import { memoryProperties } from '../vk/generated/enums.js';
 import type { DeviceProfile } from '../vk/profile.js';
 
@@ -18,9 +19,6 @@ export interface Intent {
 }
 
 const { values: flag } = memoryProperties;
-
-/** Slower than their plain twins, or of no use to most resources. */
-const ON_REQUEST = flag.protected | flag['lazily-allocated'] | flag['device-coherent'] | flag['device-uncached'];
 
 /** Without resizable BAR the host sees about 256 MiB of a card's memory, and the driver wants some of that itself. */
 const LARGEST_SMALL_BAR = 2 ** 30;

@@ -10,10 +10,9 @@ import { GENERAL } from './image-layout.js';
 import { owning } from './ownership.js';
 import { readRange, readTarget, writeOffset, type ReadOptions, type WriteOptions } from './range.js';
 import { DeviceResource } from './resource.js';
-import { STAGING_SIZE } from './staging.js';
+import { STAGING_SIZE, TRANSFERS } from './staging.js';
 
 const USAGE = bufferUsages.values;
-const COPYABLE = USAGE['transfer-src'] | USAGE['transfer-dst'];
 
 /** A `VkBuffer`. */
 export class DeviceBuffer extends DeviceResource {
@@ -63,7 +62,7 @@ export class DeviceBuffer extends DeviceResource {
     if (this.disposed || this.exposed || block === undefined || block.freed || block.pinned || block.imported)
       return false;
     const isProtected = (block.propertyFlags & memoryProperties.values.protected) !== 0;
-    return !isProtected && (this.info.usage & (COPYABLE | USAGE['shader-device-address'])) === COPYABLE;
+    return !isProtected && (this.info.usage & (TRANSFERS | USAGE['shader-device-address'])) === TRANSFERS;
   }
 
   /**

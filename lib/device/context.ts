@@ -55,6 +55,8 @@ export class Context {
   readonly adopted: boolean;
   readonly validate: boolean;
   readonly forceStaging: boolean;
+  /** The handle types that the driver may be asked about. */
+  readonly knownHandleTypes: number;
   readonly ledger: Ledger;
   readonly transfers = new Transfers(this);
   readonly imports = new Map<string, Import>();
@@ -63,7 +65,6 @@ export class Context {
   /** The resources whose raw handle a caller has read, and so may pass back. */
   readonly revealed = new Map<bigint, DeviceResource>();
   disposed = false;
-  readonly #knownHandleTypes: number;
   /** By usage, then by flags and handle type together. */
   readonly #bufferSupport = new Map<number, Map<number, External>>();
 
@@ -86,7 +87,7 @@ export class Context {
     this.validate = validate;
     this.forceStaging = forceStaging;
     this.ledger = new Ledger(this.digest);
-    this.#knownHandleTypes = knownHandleTypes(profile.extensions);
+    this.knownHandleTypes = knownHandleTypes(profile.extensions);
   }
 
   checkLive(): void {
@@ -104,7 +105,7 @@ export class Context {
   /** What the device can do with one handle type for such a resource. */
   externalProperties(info: ResourceInfo, type: number): External {
     const { native, instance, physical } = this;
-    if ((type & this.#knownHandleTypes) === 0) return UNSUPPORTED;
+    if ((type & this.knownHandleTypes) === 0) return UNSUPPORTED;
     if (info.kind === 'image') return native.imageSupport(instance, physical, info, type) ?? UNSUPPORTED;
     let known = this.#bufferSupport.get(info.usage);
     if (known === undefined) this.#bufferSupport.set(info.usage, (known = new Map<number, External>()));

@@ -1,11 +1,12 @@
 import { VkmemError } from '../base/errors.js';
+import { WINDOWS } from '../handles/native.js';
 
 /**
  * A process with no fd to spare is told that there is no loader, no driver or no memory, and sent looking in the wrong
  * place. Gives the error that says what is so, or else `cause`.
  */
 export function blameFdLimit(cause: unknown, action: string): unknown {
-  if (process.platform === 'win32') return cause;
+  if (WINDOWS) return cause;
   const { closeSync, openSync } = process.getBuiltinModule('node:fs');
   try {
     closeSync(openSync('/dev/null', 'r'));

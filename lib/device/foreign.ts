@@ -6,7 +6,6 @@ import { inspectPayload } from '../handles/inspect.js';
 import { handleTypes } from '../vk/generated/enums.js';
 import { readBytes } from './bytes.js';
 import type { Context } from './context.js';
-import { knownHandleTypes } from './extensions.js';
 import { queryMemoryTypes } from './inquiry.js';
 
 export function allocateHostMemory(context: Context, size: unknown): Uint8Array<SharedArrayBuffer> {
@@ -35,8 +34,7 @@ export function importableMemoryTypes(context: Context, source: unknown): number
       `A driver cannot be asked about '${type}'; use the memoryTypeIndex of its descriptor`,
     );
   }
-  if ((knownHandleTypes(context.profile.extensions) & handleTypes.values[type]) === 0)
-    throw cannotImport(context, type);
+  if ((context.knownHandleTypes & handleTypes.values[type]) === 0) throw cannotImport(context, type);
   inspectPayload(source);
   return queryMemoryTypes(context, handleTypes.values[type], source.value);
 }

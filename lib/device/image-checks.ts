@@ -5,6 +5,7 @@ import { formats, imageFlags, imageTilings, imageTypes, imageUsages } from '../v
 import type { Names } from '../vk/names.js';
 import type { Context } from './context.js';
 import type { ImageInfo } from './image-info.js';
+import { TRANSFERS } from './staging.js';
 import { checkHandleTypes, refuseBits, usableBits } from './support.js';
 
 const USAGE = imageUsages.values;
@@ -108,7 +109,7 @@ function checkLimits({ native, instance, physical, profile }: Context, info: Ima
 /** With 'extended-usage', an image may have transfer usages that only other formats of its class support. */
 export function canCopyFormat({ native, instance, physical }: Context, info: ImageInfo): boolean {
   const extended = imageFlags.values['extended-usage'];
-  const usage = info.usage & (USAGE['transfer-src'] | USAGE['transfer-dst']);
+  const usage = info.usage & TRANSFERS;
   if ((info.flags & extended) === 0 || usage === 0) return true;
   return native.imageSupport(instance, physical, { ...info, usage, flags: info.flags & ~extended }, 0) !== null;
 }

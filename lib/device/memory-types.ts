@@ -18,7 +18,7 @@ export interface MemoryTypeQuery {
 
 const KEYS = ['memoryTypeBits', 'required', 'preferred', 'avoided'] as const;
 /** These restrict or slow what the memory can do, so they have to be asked for. */
-const SPECIAL = memoryProperties.parseMask(
+export const ON_REQUEST = memoryProperties.parseMask(
   ['protected', 'lazily-allocated', 'device-coherent', 'device-uncached'],
   'flags',
 );
@@ -45,7 +45,7 @@ export function rankMemoryTypes(
   const typeFlags = digest.memoryTypes.map(({ propertyFlags }) => propertyFlags);
   const misses = (index: number) =>
     memoryProperties.namesOf((preferred & ~typeFlags[index]!) | (avoided & typeFlags[index]!)).length;
-  const unasked = (index: number) => Number((typeFlags[index]! & SPECIAL & ~(required | preferred)) !== 0);
+  const unasked = (index: number) => Number((typeFlags[index]! & ON_REQUEST & ~(required | preferred)) !== 0);
   const candidates = [...typeFlags.keys()].filter((index) => (allowed >>> index) & 1);
   const ranked = candidates
     .filter((index) => (required & ~typeFlags[index]!) === 0)

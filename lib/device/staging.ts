@@ -14,12 +14,13 @@ export interface Staging {
   readonly block: Block;
 }
 
-const USAGE = bufferUsages.values['transfer-src'] | bufferUsages.values['transfer-dst'];
+/** 'transfer-src' and 'transfer-dst', which have the same bits for buffers and images. */
+export const TRANSFERS = bufferUsages.values['transfer-src'] | bufferUsages.values['transfer-dst'];
 const PROPERTY = memoryProperties.values;
 
 export function createStaging(context: Context): Staging {
   const { native } = context;
-  const id = native.createBuffer(context.id, STAGING_SIZE, USAGE, 0, 0);
+  const id = native.createBuffer(context.id, STAGING_SIZE, TRANSFERS, 0, 0);
   let block: Block | undefined;
   try {
     const [allocationSize, , memoryTypeBits] = results;
