@@ -33,14 +33,7 @@ export const oneHeap = (heap, script) => ({
   ...script,
 });
 
-export function errorOf(call) {
-  try {
-    call();
-  } catch (error) {
-    return error;
-  }
-  throw new Error('Expected the call to throw');
-}
+export { errorOf } from '../support/errors.mjs';
 
 /** The structure of that name in the chain that the test driver got last. */
 export const lastLink = (driver, name) => driver.allocations.at(-1).pNext.find(({ sType }) => sType === name);

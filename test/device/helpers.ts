@@ -1,6 +1,7 @@
 import { expect, it, onTestFinished, TestRunner } from 'vitest';
 import { openDevice } from '../../lib/index.js';
 import { openTestDevice } from '../support/device.mjs';
+import { errorOf } from '../support/errors.mjs';
 import { hasTestDriver, TestDriver } from '../support/test-driver.mjs';
 
 export const COPYABLE = ['transfer-src', 'transfer-dst'];
@@ -81,13 +82,6 @@ export function expectBytes(actual, expected) {
   expect(Buffer.compare(actual, expected), 'the bytes differ').toBe(0);
 }
 
-export function failure(call) {
-  try {
-    call();
-  } catch (error) {
-    return error;
-  }
-  throw new Error('The call did not throw');
-}
+export { errorOf };
 
-export const vuidsOf = (call) => failure(call).violations.map(({ vuid }) => vuid.slice(-5));
+export const vuidsOf = (call) => errorOf(call).violations.map(({ vuid }) => vuid.slice(-5));

@@ -5,7 +5,7 @@ import { execFileSync } from 'node:child_process';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { ExternalHandle } from '../../lib/index.js';
 import { countFds } from '../support/resources.mjs';
-import { backed, COPYABLE, expectBytes, failure, hostMemory, pattern, real, scripted, vuidsOf } from './helpers.js';
+import { backed, COPYABLE, expectBytes, errorOf, hostMemory, pattern, real, scripted, vuidsOf } from './helpers.js';
 
 const SHARED = { size: 65536, usage: COPYABLE, handleTypes: ['opaque-fd'] };
 const EXPORTABLE = [{ sType: 'VkExportMemoryAllocateInfo', handleTypes: ['opaque-fd'] }];
@@ -136,7 +136,7 @@ describe.runIf(process.platform === 'linux')('on the real driver', () => {
     const { exported } = exporting(real(), { dedicated: false });
     const device = real();
     device.importBuffer(exported);
-    expect(failure(() => device.importBuffer(altered(exported, { dedicated: true })))).toMatchObject({
+    expect(errorOf(() => device.importBuffer(altered(exported, { dedicated: true })))).toMatchObject({
       code: 'ERR_IMPORT_MISMATCH',
       message: expect.stringContaining('dedicated false, but this descriptor has true'),
     });
@@ -150,7 +150,7 @@ describe.runIf(process.platform === 'linux')('on the real driver', () => {
       memoryTypeIndex: descriptor.memoryTypeIndex,
       pNext: [{ sType: 'VkImportMemoryFdInfoKHR', handleType: 'opaque-fd', fd: handle.value }],
     };
-    const { message, violations } = failure(() => real().allocateMemory(info, { descriptor }));
+    const { message, violations } = errorOf(() => real().allocateMemory(info, { descriptor }));
     expect(message).toMatch(/is 4096, but the payload was allocated with 65536/);
     expect(violations.length).toBe(2);
   });
@@ -159,7 +159,7 @@ describe.runIf(process.platform === 'linux')('on the real driver', () => {
     const { descriptor } = exporting(real()).exported;
     const device = real();
     const pipe = impostor((path) => (execFileSync('mkfifo', [path]), openSync(path, 'r+')));
-    expect(failure(() => device.importBuffer({ handle: pipe, descriptor }))).toMatchObject({
+    expect(errorOf(() => device.importBuffer({ handle: pipe, descriptor }))).toMatchObject({
       code: 'ERR_INVALID_HANDLE',
       message: expect.stringContaining('a pipe'),
     });
@@ -176,7 +176,7 @@ describe.runIf(process.platform === 'linux')('on the real driver', () => {
     // Read-only, because SwiftShader accepts any file that it can map.
     const handle = impostor((path) => (closeSync(fileOf(1 << 20)(path)), openSync(path, 'r')));
     const fds = countFds();
-    expect(failure(() => device.importBuffer({ handle, descriptor })).name).toBe('VulkanError');
+    expect(errorOf(() => device.importBuffer({ handle, descriptor })).name).toBe('VulkanError');
     expect(countFds()).toBe(fds);
     handle.duplicate().dispose();
   });
@@ -188,7 +188,7 @@ describe.runIf(process.platform === 'linux')('on the test driver', () => {
     const { exported } = exporting(device);
     const fds = countFds();
     driver.fail({ command: 'vkAllocateMemory', result: 'VK_ERROR_INVALID_EXTERNAL_HANDLE' });
-    expect(failure(() => device.importBuffer(exported)).code).toBe('VK_ERROR_INVALID_EXTERNAL_HANDLE');
+    expect(errorOf(() => device.importBuffer(exported)).code).toBe('VK_ERROR_INVALID_EXTERNAL_HANDLE');
     expect(countFds()).toBe(fds);
     expect(device.importBuffer(exported).size).toBe(65536);
   });

@@ -1,7 +1,7 @@
 import { constants } from 'node:buffer';
 import { setImmediate } from 'node:timers/promises';
-import { describe, expect, it } from 'vitest';
-import { backed, COPYABLE, expectBytes, failure, hostMemory, pattern, real, scripted, vuidsOf } from './helpers.js';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { backed, COPYABLE, expectBytes, errorOf, hostMemory, pattern, real, scripted, vuidsOf } from './helpers.js';
 
 /** Moves a buffer's contents into another, as `transfer()` does on later Nodes. */
 async function moveAway(buffer) {
@@ -43,7 +43,7 @@ describe('on the real driver', () => {
     const window = buffer.map();
     ({ buffer, memory: buffer.memory, device })[what].dispose();
     expect(window.byteLength).toBe(0);
-    expect(failure(() => buffer.map()).code).toBe('ERR_DISPOSED');
+    expect(errorOf(() => buffer.map()).code).toBe('ERR_DISPOSED');
   });
 
   it('checks the range, with validation off too', () => {
@@ -52,6 +52,20 @@ describe('on the real driver', () => {
     expect(vuidsOf(() => memory.map(1, 256))).toEqual(['00681']);
     expect(vuidsOf(() => memory.flush())).toEqual(['00684']);
     expect(() => memory.map(0.5)).toThrow(RangeError);
+  });
+
+  it('points to write and read, which work, where the runtime forbids external buffers', async () => {
+    const device = real();
+    const buffer = backed(device, 'buffer', { size: 64, usage: COPYABLE });
+    // The addon's answer to napi_no_external_buffers_allowed, which only Electron gives.
+    const openView = vi.spyOn(device.context.native, 'openView').mockReturnValue(null);
+    onTestFinished(() => openView.mockRestore());
+    expect(errorOf(() => buffer.map())).toMatchObject({
+      code: 'ERR_UNSUPPORTED',
+      message: expect.stringContaining('use write() and read()'),
+    });
+    await buffer.write(pattern(64));
+    expectBytes(await buffer.read(), pattern(64));
   });
 
   it('keeps memory alive under a window that was moved away', async () => {
@@ -101,7 +115,7 @@ describe('on the test driver', () => {
   it('refuses memory that the host cannot see', () => {
     const buffer = backed(scripted().device, 'buffer', { size: 64, usage: COPYABLE }, { memoryTypeIndex: 0 });
     expect(buffer.mappable).toBe(false);
-    expect(failure(() => buffer.map()).code).toBe('ERR_NOT_MAPPABLE');
+    expect(errorOf(() => buffer.map()).code).toBe('ERR_NOT_MAPPABLE');
     expect(vuidsOf(() => buffer.memory.map())).toEqual(['00682']);
   });
 

@@ -3,7 +3,7 @@ import { listDevices, openDevice } from '../../lib/index.js';
 import { layerEnvironment, outsideLayerGate } from '../support/layer.mjs';
 import { runNode } from '../support/peer.mjs';
 import { LAYOUTS } from '../support/test-driver.mjs';
-import { failure, hostMemory, onLinux, real, scripted, testDriver } from './helpers.js';
+import { errorOf, hostMemory, onLinux, real, scripted, testDriver } from './helpers.js';
 
 describe('on the real driver', () => {
   it('lists the device that it opens, as plain JSON', () => {
@@ -23,7 +23,7 @@ describe('on the real driver', () => {
       expect(real({ device }).profile.deviceUUID).toBe(deviceUUID);
     }
     expect(real({ device: name.slice(1, 7).toUpperCase() }).profile.name).toBe(name);
-    expect(failure(() => openDevice({ device: 'no such' }))).toMatchObject({
+    expect(errorOf(() => openDevice({ device: 'no such' }))).toMatchObject({
       code: 'ERR_NO_DEVICE',
       message: expect.stringContaining(name),
     });
@@ -42,7 +42,7 @@ describe('on the real driver', () => {
       () => memory.map(),
       () => buffer.handles,
     ];
-    for (const call of calls) expect(failure(call).code).toBe('ERR_DISPOSED');
+    for (const call of calls) expect(errorOf(call).code).toBe('ERR_DISPOSED');
   });
 
   it('reports what the validation layer says, after the call', async ({ skip }) => {
@@ -61,14 +61,14 @@ describe('on the real driver', () => {
 
 describe('with something missing', () => {
   it('says what to install when there is no loader', () => {
-    expect(failure(() => openDevice({ library: './no-such-loader.so' }))).toMatchObject({
+    expect(errorOf(() => openDevice({ library: './no-such-loader.so' }))).toMatchObject({
       code: 'ERR_NO_LOADER',
       message: expect.stringMatching(/no-such-loader.*libvulkan1/),
     });
   });
 
   onLinux('refuses a library that is not Vulkan', () => {
-    expect(failure(() => openDevice({ library: 'libm.so.6' })).message).toContain(
+    expect(errorOf(() => openDevice({ library: 'libm.so.6' })).message).toContain(
       'does not export vkGetInstanceProcAddr',
     );
   });
@@ -124,7 +124,7 @@ describe('on the test driver', () => {
   it('leaves out Vulkan 1.0, and refuses a software device on request', () => {
     const driver = testDriver(MACHINE);
     expect(listDevices({ library: driver.library }).map(({ name }) => name)).toEqual(['soft', 'small', 'big']);
-    expect(failure(() => openDevice({ library: driver.library, device: 0, requireGpu: true })).code).toBe(
+    expect(errorOf(() => openDevice({ library: driver.library, device: 0, requireGpu: true })).code).toBe(
       'ERR_NO_DEVICE',
     );
     expect(driver.live).toEqual({});
@@ -162,7 +162,7 @@ describe('on the test driver', () => {
     expect(device.findMemoryType({ required: ['host-visible'], preferred: ['host-cached'] })).toBe(2);
     expect(device.findMemoryType({ avoided: ['device-local'] })).toBe(1);
     expect(device.findMemoryType({ memoryTypeBits: 0b100 })).toBe(2);
-    expect(failure(() => device.findMemoryType({ memoryTypeBits: 1, required: ['host-visible'] }))).toMatchObject({
+    expect(errorOf(() => device.findMemoryType({ memoryTypeBits: 1, required: ['host-visible'] }))).toMatchObject({
       code: 'ERR_NO_MEMORY_TYPE',
       message: expect.stringContaining("0: ['device-local']"),
     });

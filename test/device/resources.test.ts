@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { describe, expect, it } from 'vitest';
-import { backed, COPYABLE, failure, hostMemory, onLinux, real, scripted, vuidsOf } from './helpers.js';
+import { backed, COPYABLE, errorOf, hostMemory, onLinux, real, scripted, vuidsOf } from './helpers.js';
 
 const IMAGE = { format: 'r8g8b8a8-unorm', extent: { width: 16, height: 8 }, usage: ['sampled'] };
 
@@ -10,7 +10,7 @@ describe('on the real driver', () => {
     const image = device.createImage(IMAGE);
     expect(image.memoryRequirements.size).toBeGreaterThanOrEqual(16 * 8 * 4);
     expect(image).toMatchObject({ memory: undefined, layout: 'undefined', format: IMAGE.format, extent: { depth: 1 } });
-    expect(failure(() => image.map()).code).toBe('ERR_NOT_BOUND');
+    expect(errorOf(() => image.map()).code).toBe('ERR_NOT_BOUND');
     const { size, alignment, memoryTypeBits } = image.memoryRequirements;
     const memory = device.allocateMemory({
       allocationSize: size + alignment,
@@ -36,15 +36,15 @@ describe('on the real driver', () => {
     const buffer = a.createBuffer({ size: 64, usage: COPYABLE });
     const dedicate = (device, given) => () =>
       hostMemory(device, buffer.memoryRequirements.size, [{ sType: 'VkMemoryDedicatedAllocateInfo', buffer: given }]);
-    expect(failure(() => buffer.bind(hostMemory(b, 4096))).code).toBe('ERR_WRONG_DEVICE');
-    expect(failure(dedicate(b, buffer)).code).toBe('ERR_WRONG_DEVICE');
+    expect(errorOf(() => buffer.bind(hostMemory(b, 4096))).code).toBe('ERR_WRONG_DEVICE');
+    expect(errorOf(dedicate(b, buffer)).code).toBe('ERR_WRONG_DEVICE');
     expect(dedicate(a, new Proxy(buffer, {}))).toThrow(TypeError);
     expect(() => buffer.bind({})).toThrow(/a DeviceMemory or an Allocation for memory/);
 
     const raw = buffer.handles.buffer;
     buffer.bind(dedicate(a, raw)());
     buffer.dispose();
-    expect(failure(dedicate(a, raw)).code).toBe('ERR_WRONG_DEVICE');
+    expect(errorOf(dedicate(a, raw)).code).toBe('ERR_WRONG_DEVICE');
   });
 
   it.each([
@@ -116,7 +116,7 @@ describe.runIf(process.platform === 'linux')('on the test driver', () => {
   it('names the heap and its usage when it is full', () => {
     const { device } = scripted({ heaps: [{ size: 4096, flags: ['device-local'] }, { size: 4096 }] });
     device.allocateMemory({ allocationSize: 3072 });
-    expect(failure(() => device.allocateMemory({ allocationSize: 2048 }))).toMatchObject({
+    expect(errorOf(() => device.allocateMemory({ allocationSize: 2048 }))).toMatchObject({
       name: 'VulkanError',
       code: 'VK_ERROR_OUT_OF_DEVICE_MEMORY',
       message: expect.stringMatching(/2048 bytes of heap 0, which has 4096, 3072 of them/),
@@ -126,6 +126,6 @@ describe.runIf(process.platform === 'linux')('on the test driver', () => {
 
 onLinux('refuses to export what was not allocated for it', () => {
   const buffer = backed(real(), 'buffer', { size: 64, usage: COPYABLE });
-  expect(failure(() => buffer.export()).code).toBe('ERR_NOT_EXPORTABLE');
+  expect(errorOf(() => buffer.export()).code).toBe('ERR_NOT_EXPORTABLE');
   expect(vuidsOf(() => buffer.memory.exportHandle('opaque-fd'))).toEqual(['00671']);
 });

@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { boxesOf } from '../../lib/device/image-boxes.js';
 import { STAGING_SIZE } from '../../lib/device/staging.js';
 import { QUEUE_FAMILY_EXTERNAL as OUTSIDE } from '../support/test-driver.mjs';
-import { backed, COPYABLE, expectBytes, failure, onLinux, pattern, real, scripted } from './helpers.js';
+import { backed, COPYABLE, expectBytes, errorOf, onLinux, pattern, real, scripted } from './helpers.js';
 
 const LARGE = 2 * STAGING_SIZE + 12345;
 const ANYWHERE = { required: [] };
@@ -229,9 +229,9 @@ describe('as a real GPU needs it', () => {
       { sType: 'VkMemoryDedicatedAllocateInfo', image },
     ];
     const memory = device.allocateMemory({ allocationSize: image.memoryRequirements.size, pNext });
-    expect(failure(() => memory.export()).code).toBe('ERR_NOT_BOUND');
+    expect(errorOf(() => memory.export()).code).toBe('ERR_NOT_BOUND');
     image.dispose();
-    expect(failure(() => memory.exportHandle()).code).toBe('ERR_DISPOSED');
+    expect(errorOf(() => memory.exportHandle()).code).toBe('ERR_DISPOSED');
     expect(driver.exports).toEqual([]);
   });
 
