@@ -4,7 +4,8 @@ import type { DeviceBuffer } from '../device/buffer.js';
 import type { Context } from '../device/context.js';
 import { Device } from '../device/device.js';
 import type { DeviceImage } from '../device/image.js';
-import type { DeviceResource, ResourceInfo } from '../device/resource.js';
+import type { DeviceResource } from '../device/resource.js';
+import type { CreateInfo } from '../vk/create-info.js';
 import type { Allocation } from './allocation.js';
 import { BlockList } from './block-list.js';
 import { readBudget, type HeapBudget } from './budget.js';
@@ -148,7 +149,7 @@ export class Allocator implements Disposable {
     return [defaults, [...this.#pools].map(([list, name]) => survey(list, name))];
   }
 
-  #create(kind: ResourceInfo['kind'], options: unknown): DeviceResource {
+  #create(kind: CreateInfo['kind'], options: unknown): DeviceResource {
     const demand = demandResource(this.#context, kind, options, 0);
     try {
       this.#inBestType(demand, (list) => list.house(demand));

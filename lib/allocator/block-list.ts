@@ -55,7 +55,7 @@ export class BlockList implements Hoarder {
   constructor(heaps: Heaps, settings: ListSettings) {
     const { context } = heaps;
     const { memoryTypeIndex, blockSize, mappable } = settings;
-    const { heapIndex, propertyFlags } = context.digest.memoryTypes[memoryTypeIndex]!;
+    const { heapIndex, propertyFlags } = context.capabilities.memoryTypes[memoryTypeIndex]!;
     this.#heaps = heaps;
     this.settings = settings;
     this.heapIndex = heapIndex;

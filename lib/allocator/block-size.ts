@@ -4,9 +4,9 @@ import type { Context } from '../device/context.js';
 const MIB = 2 ** 20;
 
 /** The size at which the blocks of a memory type stop growing. */
-export function largestBlockSize({ digest }: Context, memoryTypeIndex: number): number {
-  const { heapSize } = digest.memoryTypes[memoryTypeIndex]!;
-  const limit = Math.min(64 * MIB, heapSize / 8, digest.limits.maxMemoryAllocationSize);
+export function largestBlockSize({ capabilities }: Context, memoryTypeIndex: number): number {
+  const { heapSize } = capabilities.memoryTypes[memoryTypeIndex]!;
+  const limit = Math.min(64 * MIB, heapSize / 8, capabilities.limits.maxMemoryAllocationSize);
   return 2 ** Math.floor(Math.log2(Math.max(limit, 1)));
 }
 

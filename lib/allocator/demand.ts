@@ -6,9 +6,10 @@ import { DeviceBuffer } from '../device/buffer.js';
 import type { Context } from '../device/context.js';
 import { IMAGE_KEYS, readImageInfo } from '../device/image-info.js';
 import { DeviceImage } from '../device/image.js';
-import type { DeviceResource, ResourceInfo } from '../device/resource.js';
+import type { DeviceResource } from '../device/resource.js';
 import { TRANSFERS } from '../device/staging.js';
 import { handleTypesWith } from '../device/support.js';
+import type { CreateInfo } from '../vk/create-info.js';
 import {
   allocateFlags,
   bufferFlags,
@@ -60,7 +61,7 @@ export function demandBytes(value: unknown): Demand {
 /** Makes the resource, which the caller has to place or dispose. `exportTypes` are those of its pool. */
 export function demandResource(
   context: Context,
-  kind: ResourceInfo['kind'],
+  kind: CreateInfo['kind'],
   value: unknown,
   exportTypes: number,
 ): ResourceDemand {
@@ -82,7 +83,7 @@ export function demandResource(
 }
 
 /** A driver may refuse to make a resource that no memory could hold, and does not say that this is why. */
-function create(context: Context, info: ResourceInfo): DeviceResource {
+function create(context: Context, info: CreateInfo): DeviceResource {
   if (info.kind === 'image') return new DeviceImage(context, info);
   try {
     return new DeviceBuffer(context, info);
@@ -112,7 +113,7 @@ export function intentOf({ resource, wishes }: Demand): Intent {
 }
 
 /** The `VkMemoryAllocateFlags` without which the resource cannot be bound. */
-export function allocateFlagsFor(info: ResourceInfo): number {
+export function allocateFlagsFor(info: CreateInfo): number {
   if (info.kind === 'image') return 0;
   const { 'device-address': address, 'device-address-capture-replay': replay } = allocateFlags.values;
   if ((info.flags & bufferFlags.values['device-address-capture-replay']) !== 0) return address | replay;
@@ -120,7 +121,7 @@ export function allocateFlagsFor(info: ResourceInfo): number {
 }
 
 /** Linear resources may share a page of `bufferImageGranularity` with each other, and with nothing else. */
-export function isLinear(info: ResourceInfo): boolean {
+export function isLinear(info: CreateInfo): boolean {
   return info.kind === 'buffer' || info.tiling === imageTilings.values.linear;
 }
 
@@ -136,7 +137,7 @@ export function notExportable(context: Context, what: string, asked: number, pos
   );
 }
 
-function checkExportable(context: Context, info: ResourceInfo, types: number): void {
+function checkExportable(context: Context, info: CreateInfo, types: number): void {
   const { exportable } = externalFeatures.values;
   for (let rest = types; rest !== 0; rest &= rest - 1) {
     if ((context.externalProperties(info, rest & -rest).features & exportable) !== 0) continue;

@@ -1,6 +1,6 @@
 // The JSON that VMA's vmaBuildStatsString writes, so that its viewers can read ours.
-import type { DeviceProfile } from '../vk/profile.js';
 import { deviceTypes, imageTilings } from '../vk/generated/enums.js';
+import type { DeviceProfile } from '../vk/profile.js';
 import type { HeapBudget } from './budget.js';
 import { tally } from './stats.js';
 import type { BlockSurvey, Survey, UsedSpan } from './survey.js';

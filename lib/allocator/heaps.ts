@@ -43,7 +43,7 @@ export class Heaps {
 
   /** `asked` is how an error calls the request that the block is for. */
   allocate(memoryTypeIndex: number, size: number, pNext: AllocateChain, asked: string): Block {
-    const { heapIndex } = this.context.digest.memoryTypes[memoryTypeIndex]!;
+    const { heapIndex } = this.context.capabilities.memoryTypes[memoryTypeIndex]!;
     if (this.#obstacle(heapIndex, size, 0, 0) !== undefined) {
       const obstacle = this.#giveUpSpares(heapIndex, size);
       if (obstacle !== undefined) throw this.refusal(memoryTypeIndex, asked, obstacle);
@@ -61,7 +61,7 @@ export class Heaps {
   }
 
   refusal(memoryTypeIndex: number, asked: string, { code, problem }: Obstacle, options?: ErrorOptions): VkmemError {
-    const { heapIndex, heapSize } = this.context.digest.memoryTypes[memoryTypeIndex]!;
+    const { heapIndex, heapSize } = this.context.capabilities.memoryTypes[memoryTypeIndex]!;
     const { usage, budget } = readBudget(this.context)[heapIndex]!;
     const heap = `Heap ${heapIndex} has ${heapSize} bytes, with ${usage} in use and a budget of ${budget}`;
     return new VkmemError(

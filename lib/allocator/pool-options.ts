@@ -95,7 +95,7 @@ export function readPoolOptions(context: Context, chooser: TypeChooser, value: u
   const typical = sample === undefined ? undefined : trySample(context, sample, asked | request.exportTypes);
   const index = typical
     ? chooser.typesFor(typical)[0]!
-    : integer(memoryTypeIndex, 'memoryTypeIndex', 0, context.digest.memoryTypes.length - 1);
+    : integer(memoryTypeIndex, 'memoryTypeIndex', 0, context.capabilities.memoryTypes.length - 1);
   const largest = largestBlockSize(context, index);
   const size = blockSize === undefined ? largest : integer(blockSize, 'blockSize', 1);
 

@@ -1,7 +1,8 @@
 import { disposedError, VkmemError } from '../base/errors.js';
 import type { DeviceBuffer } from '../device/buffer.js';
 import type { DeviceImage } from '../device/image.js';
-import type { DeviceResource, ResourceInfo } from '../device/resource.js';
+import type { DeviceResource } from '../device/resource.js';
+import type { CreateInfo } from '../vk/create-info.js';
 import { handleTypes, memoryProperties } from '../vk/generated/enums.js';
 import type { Allocation } from './allocation.js';
 import type { BlockList } from './block-list.js';
@@ -72,7 +73,7 @@ export class Pool implements Disposable {
     return this.#list.allocate(demand);
   }
 
-  #create(kind: ResourceInfo['kind'], options: unknown): DeviceResource {
+  #create(kind: CreateInfo['kind'], options: unknown): DeviceResource {
     const list = this.#list;
     const demand = demandResource(list.shared.context, kind, options, list.settings.exportTypes);
     try {

@@ -1,5 +1,5 @@
 // A snapshot of what lies where, which statistics and dumps are made from. Allocating then need not count anything.
-import type { ResourceInfo } from '../device/resource.js';
+import type { CreateInfo } from '../vk/create-info.js';
 import type { Arena, Occupant } from './arena.js';
 import type { BlockList } from './block-list.js';
 
@@ -13,7 +13,7 @@ export interface Span {
 
 export interface UsedSpan extends Span {
   readonly name: string | undefined;
-  readonly info: ResourceInfo | undefined;
+  readonly info: CreateInfo | undefined;
 }
 
 export interface BlockSurvey {

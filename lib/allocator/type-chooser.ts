@@ -27,7 +27,7 @@ export class TypeChooser {
     if (types === undefined) this.#rankings.set(key, (types = rankMemoryTypes(this.#context.profile, bits, intent)));
     if (types.length > 0) return types;
 
-    const allowed = this.#context.digest.memoryTypes.flatMap(({ propertyFlags }, index) =>
+    const allowed = this.#context.capabilities.memoryTypes.flatMap(({ propertyFlags }, index) =>
       (bits >>> index) & 1 ? `${index} ${memoryProperties.show(propertyFlags)}` : [],
     );
     throw new VkmemError(

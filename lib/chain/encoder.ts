@@ -1,5 +1,6 @@
 import { allocateInfoLayout } from '../vk/generated/structures.js';
-import { memberOf, type Member } from './links.js';
+import type { Member } from './link.js';
+import { memberOf } from './links.js';
 import { Reference } from './reference.js';
 import type { Request } from './request.js';
 import type { Attributes } from './win32.js';

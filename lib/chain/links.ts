@@ -3,38 +3,11 @@ import { outOfRange, uint32, uint64, wrongType } from '../base/arguments.js';
 import { allocateFlags, handleTypes, handleTypesNV, metalObjectTypes } from '../vk/generated/enums.js';
 import { chainLayouts } from '../vk/generated/structures.js';
 import { ANDROID_BUFFER, SCREEN_BUFFER } from './handle-types.js';
-import type { ChainPlace } from './place.js';
+import type { ChainPlace, Import, ImportKind, Link, Member, Structure } from './link.js';
 import { readFd, readHostPointer, readResource, readWin32Handle, type Reference } from './reference.js';
-import type { Import, ImportKind } from './request.js';
 import type { StructureName } from './structures.js';
 import { readEnum, readMask } from './values.js';
 import { readAttributes, readName } from './win32.js';
-
-/** One structure of a chain that has been read. Its members have the names that they have in C. */
-export interface Link {
-  readonly at: ChainPlace;
-}
-
-export interface Member {
-  readonly name: string;
-  readonly type: string;
-  readonly offset: number;
-  readonly size: number;
-}
-
-/** What is known of one kind of structure. */
-export interface Structure {
-  readonly name: StructureName;
-  readonly slot: Slot;
-  readonly bit: number;
-  readonly layout: (typeof chainLayouts)[StructureName];
-  readonly members: readonly Member[];
-  /** The keys that a caller's object may have. */
-  readonly keys: readonly string[];
-  readonly places: ChainPlace[];
-  readonly read: (given: Readonly<Record<string, unknown>>, at: ChainPlace) => Link;
-  readonly importOf: ((link: Link) => Import | undefined) | undefined;
-}
 
 type MemberOf<Name extends StructureName> = keyof (typeof chainLayouts)[Name]['members'] & string;
 

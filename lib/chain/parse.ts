@@ -1,7 +1,8 @@
 // Reads a caller's allocate info, each property once. What is refused here is refused with `validate: false` too.
 import { array, integer, object, options, string, uint32, unknownName } from '../base/arguments.js';
 import type { AllocateChain } from './allocate-info.js';
-import { memberOf, structures, type Link, type Links, type Structure } from './links.js';
+import type { Link, Structure } from './link.js';
+import { memberOf, structures, type Links } from './links.js';
 import { elementPath, placeOf } from './place.js';
 import { Reference, type Resolver } from './reference.js';
 import { Request } from './request.js';

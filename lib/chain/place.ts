@@ -1,17 +1,4 @@
-import type { Structure } from './links.js';
-
-/** The paths by which messages name a structure and its members. */
-export interface Place {
-  /** Such as `pNext[1]`. */
-  readonly path: string;
-  /** Such as `{ deviceMask: 'pNext[1].deviceMask' }`. */
-  readonly paths: Readonly<Record<string, string>>;
-}
-
-export interface ChainPlace<Member extends string = string> extends Place {
-  readonly structure: Structure;
-  readonly paths: Readonly<Record<Member, string>>;
-}
+import type { ChainPlace, Place, Structure } from './link.js';
 
 export const HEAD = {
   path: 'info',

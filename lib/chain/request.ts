@@ -1,23 +1,8 @@
 // A request once it has been read: vkmem's own copy, with every name turned into its number.
 import { isOneOf, SELF_SIZED_TYPES } from './handle-types.js';
-import type { Link, Links, Slot } from './links.js';
+import type { Import, Link } from './link.js';
+import type { Links, Slot } from './links.js';
 import { HEAD } from './place.js';
-import type { Reference } from './reference.js';
-
-/** The eight kinds of import operation that the specification defines. */
-export const IMPORT_KINDS = ['win32', 'fd', 'host', 'android', 'zircon', 'collection', 'screen', 'metal'] as const;
-export type ImportKind = (typeof IMPORT_KINDS)[number];
-
-export interface Import {
-  readonly kind: ImportKind;
-  readonly link: Link;
-  /** 0 for a buffer collection, which has none. */
-  readonly handleType: number;
-  /** The member of `link` that names the payload. */
-  readonly member: string;
-  /** The fd, Win32 handle or host pointer; undefined if it is null, and for the other kinds. */
-  readonly handle: Reference | undefined;
-}
 
 type Slots = { [Name in Slot]: Links[Name] | undefined };
 
@@ -98,6 +83,6 @@ export class Request implements Slots {
   }
 
   #place(link: Link): void {
-    (this as Record<Slot, Link | undefined>)[link.at.structure.slot] = link;
+    (this as Record<Slot, Link | undefined>)[link.at.structure.slot as Slot] = link;
   }
 }

@@ -21,7 +21,7 @@ export function validateInfo(context: Context, info: unknown, facts: unknown): V
   const request = parseAllocateInfo(info);
   const given = readFacts(facts);
   resolve(context, request);
-  return validateRequest(request, context.digest, given, new Inquiry(context));
+  return validateRequest(request, context.capabilities, given, new Inquiry(context));
 }
 
 /** `payload` marks an import by descriptor. That may come from a peer, so it is checked with `validate: false` too. */
@@ -30,7 +30,7 @@ export function allocateBlock(context: Context, info: unknown, facts?: unknown, 
   const given = readFacts(facts);
   const { host } = resolve(context, request);
   if (context.validate || payload !== undefined) {
-    refuse('vkAllocateMemory', checkRequest(request, context.digest, given, new Inquiry(context, payload)));
+    refuse('vkAllocateMemory', checkRequest(request, context.capabilities, given, new Inquiry(context, payload)));
     checkRawHandles(context, request, given);
   }
 
@@ -54,12 +54,12 @@ function resolve(context: Context, request: Request): Lookup {
   return lookup;
 }
 
-function allocate({ native, id, ledger, digest }: Context, request: Request): number {
+function allocate({ native, id, ledger, capabilities }: Context, request: Request): number {
   try {
     return native.allocate(id);
   } catch (error) {
     const { allocationSize, memoryTypeIndex, exportTypes } = request;
-    const type = digest.memoryTypes[memoryTypeIndex];
+    const type = capabilities.memoryTypes[memoryTypeIndex];
     if (error instanceof VkmemError && error.code === 'VK_ERROR_OUT_OF_DEVICE_MEMORY' && type !== undefined) {
       const { createdBytes } = ledger.heaps[type.heapIndex]!;
       error.message += `. It asked for ${allocationSize} bytes of heap ${type.heapIndex}, which has ${type.heapSize}, ${createdBytes} of them allocated here`;

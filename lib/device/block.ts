@@ -38,7 +38,11 @@ export class Block extends MemoryState implements Share {
   /** Takes over `id`, which was allocated from `request`. */
   constructor(context: Context, id: number, request: Request, resource: DeviceResource | undefined) {
     const sizedByDriver = request.ignoresSize || request.allocationSize === 0;
-    super(request, context.digest, sizedByDriver && resource ? resource.requirements.size : request.allocationSize);
+    super(
+      request,
+      context.capabilities,
+      sizedByDriver && resource ? resource.requirements.size : request.allocationSize,
+    );
     this.context = context;
     this.id = id;
     this.resource = resource;

@@ -1,5 +1,5 @@
 import { integer, options, outOfRange } from '../base/arguments.js';
-import type { BufferDescription } from '../handles/descriptor.js';
+import type { BufferInfo } from '../vk/create-info.js';
 import {
   bufferFlags,
   bufferUsages,
@@ -23,8 +23,6 @@ export interface BufferOptions {
   /** The handle types of the external memory that it may be bound to. Default: none. */
   readonly handleTypes?: Mask<HandleType>;
 }
-
-export type BufferInfo = { -readonly [Key in keyof BufferDescription]: BufferDescription[Key] };
 
 export const BUFFER_KEYS: readonly string[] = ['size', 'usage', 'flags', 'handleTypes'];
 

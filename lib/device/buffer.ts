@@ -1,8 +1,8 @@
 import { showMembers } from '../base/inspect.js';
-import type { BufferDescription } from '../handles/descriptor.js';
+import type { BufferDescription, BufferInfo } from '../vk/create-info.js';
 import { bufferUsages, memoryProperties } from '../vk/generated/enums.js';
 import type { Block } from './block.js';
-import { checkBufferInfo, type BufferInfo } from './buffer-info.js';
+import { checkBufferInfo } from './buffer-info.js';
 import { readBytes, type Bytes } from './bytes.js';
 import type { Context } from './context.js';
 import { copy, type Direction, type Piece } from './copy.js';

@@ -1,15 +1,16 @@
 import { disposedError } from '../base/errors.js';
 import type { MemoryAllocateInfo } from '../chain/allocate-info.js';
-import { Digest, UNSUPPORTED, type External } from '../validate/digest.js';
+import { DeviceCapabilities, UNSUPPORTED, type ExternalMemoryProperties } from '../validate/capabilities.js';
+import type { CreateInfo } from '../vk/create-info.js';
 import { externalFeatures } from '../vk/generated/enums.js';
+import { handleTypesOf } from '../vk/handle-type-extensions.js';
 import type { DeviceProfile } from '../vk/profile.js';
 import { allocateBlock } from './allocate.js';
 import type { Block } from './block.js';
-import { knownHandleTypes } from './extensions.js';
-import type { Import } from './import.js';
+import type { ImportedBlock } from './import.js';
 import type { Instance } from './instance.js';
 import type { Native } from './native.js';
-import type { DeviceResource, ResourceInfo } from './resource.js';
+import type { DeviceResource } from './resource.js';
 import { Transfers } from './transfers.js';
 import { Ledger } from './usage.js';
 
@@ -51,7 +52,7 @@ export class Context {
   readonly id: number;
   readonly handles: DeviceHandles;
   readonly profile: DeviceProfile;
-  readonly digest: Digest;
+  readonly capabilities: DeviceCapabilities;
   readonly adopted: boolean;
   readonly validate: boolean;
   readonly forceStaging: boolean;
@@ -59,14 +60,14 @@ export class Context {
   readonly knownHandleTypes: number;
   readonly ledger: Ledger;
   readonly transfers = new Transfers(this);
-  readonly imports = new Map<string, Import>();
+  readonly imports = new Map<string, ImportedBlock>();
   /** The blocks that may have windows or cached handles to close. */
   readonly holding = new Set<Block>();
   /** The resources whose raw handle a caller has read, and so may pass back. */
   readonly revealed = new Map<bigint, DeviceResource>();
   disposed = false;
   /** By usage, then by flags and handle type together. */
-  readonly #bufferSupport = new Map<number, Map<number, External>>();
+  readonly #bufferSupport = new Map<number, Map<number, ExternalMemoryProperties>>();
 
   /** Takes over the device and the instance. */
   constructor({ instance, physical, id, queueFamily, profile, adopted, validate, forceStaging }: Parts) {
@@ -82,12 +83,12 @@ export class Context {
       getInstanceProcAddr: instance.find,
     });
     this.profile = profile;
-    this.digest = new Digest(profile);
+    this.capabilities = new DeviceCapabilities(profile);
     this.adopted = adopted;
     this.validate = validate;
     this.forceStaging = forceStaging;
-    this.ledger = new Ledger(this.digest);
-    this.knownHandleTypes = knownHandleTypes(profile.extensions);
+    this.ledger = new Ledger(this.capabilities);
+    this.knownHandleTypes = handleTypesOf(profile.extensions);
   }
 
   checkLive(): void {
@@ -103,12 +104,12 @@ export class Context {
   }
 
   /** What the device can do with one handle type for such a resource. */
-  externalProperties(info: ResourceInfo, type: number): External {
+  externalProperties(info: CreateInfo, type: number): ExternalMemoryProperties {
     const { native, instance, physical } = this;
     if ((type & this.knownHandleTypes) === 0) return UNSUPPORTED;
     if (info.kind === 'image') return native.imageSupport(instance, physical, info, type) ?? UNSUPPORTED;
     let known = this.#bufferSupport.get(info.usage);
-    if (known === undefined) this.#bufferSupport.set(info.usage, (known = new Map<number, External>()));
+    if (known === undefined) this.#bufferSupport.set(info.usage, (known = new Map<number, ExternalMemoryProperties>()));
     const key = info.flags * 32 + Math.clz32(type);
     let support = known.get(key);
     if (support === undefined)
@@ -117,7 +118,7 @@ export class Context {
   }
 
   /** Whether one of the resource's handle types demands a dedicated allocation. */
-  isDedicatedOnly(info: ResourceInfo): boolean {
+  isDedicatedOnly(info: CreateInfo): boolean {
     for (let rest = info.handleTypes; rest !== 0; rest &= rest - 1) {
       if ((this.externalProperties(info, rest & -rest).features & externalFeatures.values['dedicated-only']) !== 0)
         return true;

@@ -82,13 +82,13 @@ export async function copy(
 }
 
 function prefersStaging({ info }: DeviceResource, block: Block, direction: Direction, size: number): boolean {
-  const { forceStaging, handles, digest } = block.context;
+  const { forceStaging, handles, capabilities } = block.context;
   if (!block.mappable || forceStaging) return true;
   if (direction === 'write' || size <= LONGEST_UNCACHED_READ || isCached(block)) return false;
   return (
     (info.usage & bufferUsages.values['transfer-src']) !== 0 &&
     handles.queue !== 0n &&
-    digest.memoryTypes.some(isCached)
+    capabilities.memoryTypes.some(isCached)
   );
 }
 

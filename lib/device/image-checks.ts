@@ -1,10 +1,10 @@
 // Drivers trust an image's create info, and this one may come from a peer.
 import { outOfRange } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
+import type { ImageInfo } from '../vk/create-info.js';
 import { formats, imageFlags, imageTilings, imageTypes, imageUsages } from '../vk/generated/enums.js';
 import type { Names } from '../vk/names.js';
 import type { Context } from './context.js';
-import type { ImageInfo } from './image-info.js';
 import { TRANSFERS } from './staging.js';
 import { checkHandleTypes, refuseBits, usableBits } from './support.js';
 

@@ -1,5 +1,5 @@
 import { options, outOfRange, uint32 } from '../base/arguments.js';
-import type { ImageDescription } from '../handles/descriptor.js';
+import type { ImageInfo } from '../vk/create-info.js';
 import {
   formats,
   handleTypes,
@@ -39,8 +39,6 @@ export interface ImageOptions {
   /** The handle types of the external memory that it may be bound to. Default: none. */
   readonly handleTypes?: Mask<HandleType>;
 }
-
-export type ImageInfo = { -readonly [Key in Exclude<keyof ImageDescription, 'layout'>]: ImageDescription[Key] };
 
 export const IMAGE_KEYS: readonly string[] = [
   'format',

@@ -1,6 +1,6 @@
 import { integer, outOfRange } from '../base/arguments.js';
 import { showMembers } from '../base/inspect.js';
-import type { ImageDescription } from '../handles/descriptor.js';
+import type { ImageDescription, ImageInfo } from '../vk/create-info.js';
 import {
   formats,
   imageLayouts,
@@ -15,7 +15,6 @@ import type { Context } from './context.js';
 import { copy, notTransferable, type Direction, type Piece } from './copy.js';
 import { boxesOf, type Box, type Subresource } from './image-boxes.js';
 import { canCopyFormat, checkImageInfo } from './image-checks.js';
-import type { ImageInfo } from './image-info.js';
 import { GENERAL, readLayout, UNDEFINED } from './image-layout.js';
 import { owning } from './ownership.js';
 import {

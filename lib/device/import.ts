@@ -32,7 +32,7 @@ const BLOCK_MEMBERS = [
 ] as const;
 
 /** An imported block, and how many objects use it. */
-export class Import implements Share, Tenancy {
+export class ImportedBlock implements Share, Tenancy {
   readonly mappable = true;
   readonly #key: string;
   readonly descriptor: MemoryDescriptor;
@@ -87,7 +87,7 @@ export function importResource(context: Context, exported: unknown, kind: Descri
   }
 }
 
-function acquire(context: Context, { handle, descriptor }: Importable): Import {
+function acquire(context: Context, { handle, descriptor }: Importable): ImportedBlock {
   context.checkLive();
   const payload = inspectPayload(handle);
   // With the payload in the key, a peer cannot pass off its own memory under the id of someone else's.
@@ -109,7 +109,7 @@ function importBlock(
   handle: ExternalHandle,
   descriptor: MemoryDescriptor,
   payload: Payload,
-): Import {
+): ImportedBlock {
   const { allocationSize, memoryTypeIndex, handleType, allocateFlags: flags, deviceMask, resource } = descriptor;
   const pNext = [
     WINDOWS
@@ -124,7 +124,7 @@ function importBlock(
       pNext.push({ sType: 'VkMemoryDedicatedAllocateInfo', [dedicated.info.kind]: dedicated });
     block = allocateBlock(context, { allocationSize, memoryTypeIndex, pNext }, { descriptor }, payload);
     dedicated?.place(block, 0, undefined);
-    return new Import(key, descriptor, block, dedicated);
+    return new ImportedBlock(key, descriptor, block, dedicated);
   } catch (error) {
     dedicated?.dispose();
     block?.free();

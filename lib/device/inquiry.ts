@@ -6,7 +6,7 @@ import type { Resolver, ResourceKind } from '../chain/reference.js';
 import { ExternalHandle } from '../handles/external-handle.js';
 import { isKmt, PLATFORM_HANDLE_TYPES } from '../handles/handle-types.js';
 import { inspectPayload, type Payload } from '../handles/inspect.js';
-import type { OwnResource, Probe } from '../validate/gather.js';
+import type { DeviceQueries, OwnResource } from '../validate/gather.js';
 import { handleTypes } from '../vk/generated/enums.js';
 import { readBytes } from './bytes.js';
 import type { Context } from './context.js';
@@ -46,7 +46,7 @@ export class Lookup implements Resolver {
 }
 
 /** Answers the rules' questions about one request. */
-export class Inquiry implements Probe {
+export class Inquiry implements DeviceQueries {
   readonly #context: Context;
   readonly #payload: Payload | undefined;
 

@@ -36,13 +36,13 @@ export function findMemoryType(context: Context, query: unknown): number {
 
 /** The types that qualify, best first, and at least one. Ties keep the driver's order, which has the faster first. */
 export function rankMemoryTypes(
-  { digest }: Context,
+  { capabilities }: Context,
   allowed: number,
   required: number,
   preferred: number,
   avoided: number,
 ): number[] {
-  const typeFlags = digest.memoryTypes.map(({ propertyFlags }) => propertyFlags);
+  const typeFlags = capabilities.memoryTypes.map(({ propertyFlags }) => propertyFlags);
   const misses = (index: number) =>
     memoryProperties.namesOf((preferred & ~typeFlags[index]!) | (avoided & typeFlags[index]!)).length;
   const unasked = (index: number) => Number((typeFlags[index]! & ON_REQUEST & ~(required | preferred)) !== 0);

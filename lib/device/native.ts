@@ -1,13 +1,13 @@
 import { VkmemError, VulkanError } from '../base/errors.js';
-import { ENCODER_CAPACITY, Encoder } from '../chain/encoder.js';
+import { Encoder, ENCODER_CAPACITY } from '../chain/encoder.js';
 import { addonPart } from '../handles/addon.js';
 import { systemError } from '../handles/native.js';
+import type { ExternalMemoryProperties } from '../validate/capabilities.js';
+import type { ImageInfo } from '../vk/create-info.js';
 import { results as resultCodes } from '../vk/generated/enums.js';
-import type { External } from '../validate/digest.js';
 import type { Box } from './image-boxes.js';
-import type { ImageInfo } from './image-info.js';
 
-interface ImageLimits extends External {
+interface ImageLimits extends ExternalMemoryProperties {
   readonly width: number;
   readonly height: number;
   readonly depth: number;
@@ -67,7 +67,13 @@ export interface Native {
   features(instance: number, physical: bigint, candidates: readonly string[]): string[];
   memoryProperties(instance: number, physical: bigint, withBudget: boolean): MemoryProperties;
   queueFamilyFlags(instance: number, physical: bigint): number[];
-  bufferSupport(instance: number, physical: bigint, flags: number, usage: number, type: number): External;
+  bufferSupport(
+    instance: number,
+    physical: bigint,
+    flags: number,
+    usage: number,
+    type: number,
+  ): ExternalMemoryProperties;
   imageSupport(instance: number, physical: bigint, image: ImageInfo, type: number): ImageLimits | null;
 
   /** Allocates what the encoder wrote last. */

@@ -1,4 +1,6 @@
 // Asks physical devices about themselves, and words the answers as profiles.
+import type { ExternalMemoryProperties } from '../validate/capabilities.js';
+import type { ImageInfo } from '../vk/create-info.js';
 import {
   bufferUsages,
   deviceTypes,
@@ -11,10 +13,9 @@ import {
   imageUsages,
   memoryProperties,
 } from '../vk/generated/enums.js';
-import type { External } from '../validate/digest.js';
+import { handleTypesOf } from '../vk/handle-type-extensions.js';
 import { FEATURES, type DeviceFeatures, type DeviceProfile, type ExternalSupport } from '../vk/profile.js';
-import { knownFeatures, knownHandleTypes, memoryExtensions, VULKAN_1_1, VULKAN_1_2 } from './extensions.js';
-import type { ImageInfo } from './image-info.js';
+import { knownFeatures, memoryExtensions, VULKAN_1_1, VULKAN_1_2 } from './extensions.js';
 import { explainingNoDriver, type Instance } from './instance.js';
 
 export interface Physical {
@@ -88,7 +89,7 @@ export function describePhysical(instance: Instance, handle: bigint, enabled?: r
     },
     features: featureRecord(native.features(id, handle, knownFeatures(extensions, usable))),
     extensions,
-    handleTypes: handleTypeSupport(instance, handle, knownHandleTypes(extensions)),
+    handleTypes: handleTypeSupport(instance, handle, handleTypesOf(extensions)),
   };
   return { handle, group: members, profile };
 }
@@ -127,7 +128,7 @@ function handleTypeSupport({ native, id }: Instance, handle: bigint, known: numb
   return support;
 }
 
-function externalSupport(properties: External | null): ExternalSupport {
+function externalSupport(properties: ExternalMemoryProperties | null): ExternalSupport {
   const features = externalFeatures.namesOf(properties?.features ?? 0);
   return {
     exportable: features.includes('exportable'),

@@ -2,13 +2,12 @@ import { integer, wrongType } from '../base/arguments.js';
 import { disposedError, VkmemError } from '../base/errors.js';
 import type { MemoryDescriptor } from '../handles/descriptor.js';
 import type { ExportedMemory } from '../handles/exported-memory.js';
-import { memoryProperties, type HandleType } from '../vk/generated/enums.js';
 import { checkBind } from '../validate/check.js';
+import type { CreateInfo } from '../vk/create-info.js';
+import { memoryProperties, type HandleType } from '../vk/generated/enums.js';
 import { refuse, type Block } from './block.js';
-import type { BufferInfo } from './buffer-info.js';
 import { sizeWithin } from './bytes.js';
 import type { Context } from './context.js';
-import type { ImageInfo } from './image-info.js';
 import { DeviceMemory } from './memory.js';
 import { results, wholeResult } from './native.js';
 import { Views } from './views.js';
@@ -47,8 +46,6 @@ export interface Tenancy {
   release(resource: DeviceResource): void;
 }
 
-export type ResourceInfo = BufferInfo | ImageInfo;
-
 /** 'sparse-binding', in the flags of both kinds. */
 const SPARSE = 1;
 
@@ -57,7 +54,7 @@ export abstract class DeviceResource implements Disposable {
   /** @internal */
   declare readonly context: Context;
   /** @internal */
-  declare readonly info: ResourceInfo;
+  declare readonly info: CreateInfo;
   /** @internal */
   declare id: number;
   /** @internal */
@@ -76,7 +73,7 @@ export abstract class DeviceResource implements Disposable {
   readonly #ownsId: boolean;
 
   /** @internal `origin` is a native resource that was made just now, or another object whose own is to be shared. */
-  protected constructor(context: Context, info: ResourceInfo, origin: number | DeviceResource) {
+  protected constructor(context: Context, info: CreateInfo, origin: number | DeviceResource) {
     this.context = context;
     this.info = info;
     this.#ownsId = typeof origin === 'number';
@@ -286,7 +283,7 @@ export function wrongDevice(what: string): VkmemError {
 }
 
 /** Reads what the driver has just said of `id`, and holds it to the specification. Destroys `id` if it throws. */
-function takeRequirements(context: Context, info: ResourceInfo, id: number): MemoryRequirements {
+function takeRequirements(context: Context, info: CreateInfo, id: number): MemoryRequirements {
   const size = wholeResult(0);
   const alignment = wholeResult(1);
   const memoryTypeBits = wholeResult(2);

@@ -35,8 +35,8 @@ export function createStaging(context: Context): Staging {
 }
 
 function allocateFor(context: Context, allocationSize: number, memoryTypeBits: number): Block {
-  const { digest, ledger } = context;
-  const limit = digest.limits.maxMemoryAllocationCount;
+  const { capabilities, ledger } = context;
+  const limit = capabilities.limits.maxMemoryAllocationCount;
   if (ledger.allocationCount >= limit) {
     const problem = `maxMemoryAllocationCount, ${limit}, is reached; dispose something, or put exportable resources in a pool`;
     throw new VkmemError('ERR_TOO_MANY_ALLOCATIONS', `Cannot allocate a staging buffer for the transfer: ${problem}`);
@@ -50,10 +50,10 @@ function allocateFor(context: Context, allocationSize: number, memoryTypeBits: n
   } = PROPERTY;
   let full: VkmemError | undefined;
   for (const memoryTypeIndex of rankMemoryTypes(context, memoryTypeBits, visible, cached, local)) {
-    const { propertyFlags, multiInstance, heapSize } = digest.memoryTypes[memoryTypeIndex]!;
+    const { propertyFlags, multiInstance, heapSize } = capabilities.memoryTypes[memoryTypeIndex]!;
     if ((propertyFlags & special) !== 0 || heapSize < allocationSize) continue;
     // Memory with an instance on each device of a group cannot be mapped.
-    const single = multiInstance && digest.allDevices > 1;
+    const single = multiInstance && capabilities.allDevices > 1;
     const pNext = single
       ? ([{ sType: 'VkMemoryAllocateFlagsInfo', flags: ['device-mask'], deviceMask: 1 }] as const)
       : [];

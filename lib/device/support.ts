@@ -1,10 +1,10 @@
 // Refuses resources that the device cannot make, in words that say what it can.
 import { outOfRange } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
+import type { CreateInfo } from '../vk/create-info.js';
 import { externalFeatures, handleTypes } from '../vk/generated/enums.js';
 import type { Names } from '../vk/names.js';
 import type { Context } from './context.js';
-import type { ResourceInfo } from './resource.js';
 
 const { exportable, importable } = externalFeatures.values;
 
@@ -32,7 +32,7 @@ export function refuseBits<Name extends string>(
 }
 
 /** The handle types that have any of `features` for such a resource. */
-export function handleTypesWith(context: Context, info: ResourceInfo, features: number): number {
+export function handleTypesWith(context: Context, info: CreateInfo, features: number): number {
   let types = 0;
   for (const type of Object.values(handleTypes.values)) {
     if ((context.externalProperties(info, type).features & features) !== 0) types |= type;
@@ -40,7 +40,7 @@ export function handleTypesWith(context: Context, info: ResourceInfo, features: 
   return types;
 }
 
-export function checkHandleTypes(context: Context, info: ResourceInfo): void {
+export function checkHandleTypes(context: Context, info: CreateInfo): void {
   const asked = info.handleTypes;
   for (let rest = asked; rest !== 0; rest &= rest - 1) {
     const type = (rest & -rest) >>> 0;

@@ -97,7 +97,7 @@ export class Transfers {
   }
 
   #submit(index: number, step: Step, deviceMask: number): Lane {
-    const { native, digest } = this.#context;
+    const { native, capabilities } = this.#context;
     const lane = (this.#lanes[index] ??= this.#createLane());
     native.begin(lane.id);
     try {
@@ -106,7 +106,7 @@ export class Transfers {
       native.abandon(lane.id);
       throw error;
     }
-    native.submit(lane.id, digest.allDevices > 1 ? deviceMask : 0);
+    native.submit(lane.id, capabilities.allDevices > 1 ? deviceMask : 0);
     step.submitted?.();
     return lane;
   }

@@ -1,4 +1,4 @@
-import type { Digest } from '../validate/digest.js';
+import type { DeviceCapabilities } from '../validate/capabilities.js';
 import type { MemoryState } from '../validate/memory-state.js';
 
 /** What this device object holds of one heap. */
@@ -25,22 +25,22 @@ export class Ledger implements DeviceUsage {
   allocationCount = 0;
   importCount = 0;
   readonly heaps: readonly { createdBytes: number; importedBytes: number; bytesPerDevice: number[] }[];
-  readonly #digest: Digest;
+  readonly #capabilities: DeviceCapabilities;
 
-  constructor(digest: Digest) {
-    const { memoryHeaps, deviceGroup } = digest.profile;
+  constructor(capabilities: DeviceCapabilities) {
+    const { memoryHeaps, deviceGroup } = capabilities.profile;
     this.heaps = memoryHeaps.map(() => ({
       createdBytes: 0,
       importedBytes: 0,
       bytesPerDevice: deviceGroup.deviceUUIDs.map(() => 0),
     }));
-    this.#digest = digest;
+    this.#capabilities = capabilities;
   }
 
   /** `count` is 1 for an allocation and -1 for its end. */
   record(count: 1 | -1, { memoryTypeIndex, size, deviceMask, importKind }: MemoryState): void {
     // With validation off, a driver may accept a memory type that it does not have.
-    const heap = this.heaps[this.#digest.memoryTypes[memoryTypeIndex]?.heapIndex ?? 0]!;
+    const heap = this.heaps[this.#capabilities.memoryTypes[memoryTypeIndex]?.heapIndex ?? 0]!;
     this.allocationCount += count;
     if (importKind === undefined) {
       heap.createdBytes += count * size;
@@ -48,7 +48,7 @@ export class Ledger implements DeviceUsage {
       this.importCount += count;
       heap.importedBytes += count * size;
     }
-    const charged = this.#digest.chargedDevices(memoryTypeIndex, deviceMask);
+    const charged = this.#capabilities.chargedDevices(memoryTypeIndex, deviceMask);
     const { bytesPerDevice } = heap;
     for (let i = 0; i < bytesPerDevice.length; i++) if ((charged >>> i) & 1) bytesPerDevice[i]! += count * size;
   }

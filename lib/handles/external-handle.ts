@@ -63,7 +63,7 @@ export class ExternalHandle implements Disposable {
     return this.#type;
   }
 
-  /** The fd or the handle's number, on loan: do not close it. Throws once disposed. */
+  /** The fd or the handle's number. It stays this object's, so do not close it. Throws once disposed. */
   get value(): number {
     if (this.#value === DISPOSED) throw disposedError('ExternalHandle');
     return this.#value;

@@ -1,5 +1,5 @@
 import type { Request } from '../chain/request.js';
-import type { Digest } from './digest.js';
+import type { DeviceCapabilities } from './capabilities.js';
 import { triggersOf, type Group, type Rule } from './rule.js';
 import { allocation } from './rules/allocation.js';
 import { android } from './rules/android.js';
@@ -43,7 +43,7 @@ const MOST_SHAPES = 256;
 const byTriggers = new Map<number, readonly Rule<Request>[]>();
 
 /** The rules that can apply to a request. */
-export function rulesFor(request: Request, device: Digest): readonly Rule<Request>[] {
+export function rulesFor(request: Request, device: DeviceCapabilities): readonly Rule<Request>[] {
   const triggers = triggersOf(request, device);
   let selected = byTriggers.get(triggers);
   if (selected === undefined) {

@@ -1,15 +1,15 @@
 // Runs the rules.
 import type { Violation } from '../base/errors.js';
 import type { Request } from '../chain/request.js';
+import type { DeviceCapabilities } from './capabilities.js';
 import { rulesFor } from './catalogue.js';
-import type { Digest } from './digest.js';
-import { Facts, type Probe } from './gather.js';
+import { Facts, type DeviceQueries } from './gather.js';
+import type { MemoryState } from './memory-state.js';
 import type { GivenFacts } from './read-facts.js';
 import type { Finding, Rule } from './rule.js';
 import { bindRules, isPlainlyValid, type BindTarget } from './rules/bind.js';
 import { fdHandleRules, win32HandleRules } from './rules/get-handle.js';
 import { mapRules, rangeRules } from './rules/mapping.js';
-import type { MemoryState } from './memory-state.js';
 
 /** A rule that applies to the request but could not be judged. */
 export interface Unchecked {
@@ -32,30 +32,42 @@ type Violations = Violation[] | undefined;
 
 export function checkRequest(
   request: Request,
-  device: Digest,
+  device: DeviceCapabilities,
   given: GivenFacts,
-  probe?: Probe,
+  queries?: DeviceQueries,
   unchecked?: Unchecked[],
 ): Violations {
   let found = run(
     rulesFor(request, device),
     request,
     device,
-    new Facts(request, device, given, probe),
+    new Facts(request, device, given, queries),
     undefined,
     unchecked,
   );
   if (!request.ambiguous) return found;
   for (const link of request.links) {
     const focused = request.focusedOn(link);
-    found = run(rulesFor(focused, device), focused, device, new Facts(focused, device, given, probe), found, unchecked);
+    found = run(
+      rulesFor(focused, device),
+      focused,
+      device,
+      new Facts(focused, device, given, queries),
+      found,
+      unchecked,
+    );
   }
   return found;
 }
 
-export function validateRequest(request: Request, device: Digest, given: GivenFacts, probe?: Probe): ValidationResult {
+export function validateRequest(
+  request: Request,
+  device: DeviceCapabilities,
+  given: GivenFacts,
+  queries?: DeviceQueries,
+): ValidationResult {
   const unchecked: Unchecked[] = [];
-  return { violations: checkRequest(request, device, given, probe, unchecked) ?? [], unchecked };
+  return { violations: checkRequest(request, device, given, queries, unchecked) ?? [], unchecked };
 }
 
 export function checkBind(resource: BindTarget, memory: MemoryState, offset: number): Violations {

@@ -1,6 +1,7 @@
-// The create info of a buffer or image, in Vulkan's numbers.
+// Reads the create info that a caller states as a fact, and compares two of them.
 import { integer, object, oneOf, options, uint32 } from '../base/arguments.js';
 import { readEnum, readMask } from '../chain/values.js';
+import type { CreateInfo } from '../vk/create-info.js';
 import {
   bufferFlags,
   bufferUsages,
@@ -11,30 +12,6 @@ import {
   imageTypes,
   imageUsages,
 } from '../vk/generated/enums.js';
-
-interface Common {
-  readonly usage: number;
-  readonly flags: number;
-  readonly handleTypes: number;
-}
-
-export interface BufferInfo extends Common {
-  readonly kind: 'buffer';
-  readonly size: number;
-}
-
-export interface ImageInfo extends Common {
-  readonly kind: 'image';
-  readonly imageType: number;
-  readonly format: number;
-  readonly extent: { readonly width: number; readonly height: number; readonly depth: number };
-  readonly mipLevels: number;
-  readonly arrayLayers: number;
-  readonly samples: number;
-  readonly tiling: number;
-}
-
-export type CreateInfo = BufferInfo | ImageInfo;
 
 export const CREATE_FLAGS = { buffer: bufferFlags, image: imageFlags };
 

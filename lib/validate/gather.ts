@@ -1,9 +1,10 @@
 // Joins what a device can find out with what the caller said.
 import { DMA_BUF, FD_TYPES, HOST_TYPES, isOneOf, OPAQUE_WIN32_TYPES, WIN32_TYPES } from '../chain/handle-types.js';
+import type { Import } from '../chain/link.js';
 import { Reference } from '../chain/reference.js';
-import type { Import, Request } from '../chain/request.js';
-import type { CreateInfo } from './create-info.js';
-import type { Digest, Support } from './digest.js';
+import type { Request } from '../chain/request.js';
+import type { CreateInfo } from '../vk/create-info.js';
+import type { DeviceCapabilities, Support } from './capabilities.js';
 import type { Descriptor, GivenFacts, Payload, Resource } from './read-facts.js';
 
 /** A buffer or image that vkmem made. */
@@ -13,7 +14,7 @@ export interface OwnResource extends Support {
 }
 
 /** The questions that a live device answers. Each is put only with arguments that are valid for its Vulkan call. */
-export interface Probe {
+export interface DeviceQueries {
   allocationCount(): number;
   /** Looks up a buffer or image by its object or raw handle; undefined if it is not one of this device's. */
   resource(given: object | bigint): OwnResource | undefined;
@@ -33,18 +34,23 @@ export class Facts {
   memoryTypeBits: number | undefined;
   readonly allocationCount: number | undefined;
   readonly #resource: GivenFacts['resource'];
-  readonly #probe: Probe | undefined;
+  readonly #queries: DeviceQueries | undefined;
 
-  constructor({ imported }: Request, device: Digest, given: GivenFacts, probe: Probe | undefined) {
+  constructor(
+    { imported }: Request,
+    device: DeviceCapabilities,
+    given: GivenFacts,
+    queries: DeviceQueries | undefined,
+  ) {
     const { payload } = given;
     this.descriptor = given.descriptor;
     this.payload = payload;
     this.valid = payload.valid;
     this.capacity = payload.size;
     this.memoryTypeBits = payload.memoryTypeBits;
-    this.allocationCount = probe === undefined ? given.allocationCount : probe.allocationCount();
+    this.allocationCount = queries === undefined ? given.allocationCount : queries.allocationCount();
     this.#resource = given.resource;
-    this.#probe = probe;
+    this.#queries = queries;
     if (imported?.handle !== undefined) this.#examine(imported, imported.handle, device);
   }
 
@@ -55,7 +61,7 @@ export class Facts {
   }
 
   #own(reference: Reference | undefined): Resource | undefined {
-    const own = reference && this.#probe?.resource(reference.owner ?? (reference.value as bigint));
+    const own = reference && this.#queries?.resource(reference.owner ?? (reference.value as bigint));
     if (own === undefined) return undefined;
     const { createInfo, memoryRequirements } = own;
     // vkmem makes no resource with either extension.
@@ -63,13 +69,13 @@ export class Facts {
     return { createInfo, size, support: own, dedicatedAllocationNV: false, bufferCollection: null };
   }
 
-  #examine({ kind, link, handleType }: Import, { value, size }: Reference, device: Digest): void {
+  #examine({ kind, link, handleType }: Import, { value, size }: Reference, device: DeviceCapabilities): void {
     if (size !== undefined) {
       this.valid = true;
       this.capacity = size;
     }
-    const probe = this.#probe;
-    if (probe === undefined || value === undefined || (link.at.structure.bit & device.structures) === 0) return;
+    const queries = this.#queries;
+    if (queries === undefined || value === undefined || (link.at.structure.bit & device.structures) === 0) return;
     const types = kind === 'host' ? HOST_TYPES : kind === 'fd' ? FD_TYPES : WIN32_TYPES;
     if (!isOneOf(handleType, types & device.handleTypes)) return;
 
@@ -77,16 +83,16 @@ export class Facts {
     if (kind === 'host') {
       canQuery = misalignment(value, device) === 0;
     } else {
-      const found = probe.inspect(handleType, value);
+      const found = queries.inspect(handleType, value);
       this.valid = found?.valid ?? this.valid;
       this.capacity = found?.size ?? this.capacity;
       canQuery = this.valid !== false && (kind === 'fd' ? handleType === DMA_BUF : !(handleType & OPAQUE_WIN32_TYPES));
     }
-    if (canQuery) this.memoryTypeBits = probe.memoryTypeBits(handleType, value) ?? this.memoryTypeBits;
+    if (canQuery) this.memoryTypeBits = queries.memoryTypeBits(handleType, value) ?? this.memoryTypeBits;
   }
 }
 
 /** How far an address or size lies past a multiple of `minImportedHostPointerAlignment`. */
-export function misalignment(value: number | bigint, { limits }: Digest): number {
+export function misalignment(value: number | bigint, { limits }: DeviceCapabilities): number {
   return Number(BigInt(value) % BigInt(limits.minImportedHostPointerAlignment || 1));
 }

@@ -1,10 +1,11 @@
+import type { ImportKind } from '../chain/link.js';
 import type { Reference } from '../chain/reference.js';
-import type { ImportKind, Request } from '../chain/request.js';
-import type { Digest } from './digest.js';
+import type { Request } from '../chain/request.js';
+import type { DeviceCapabilities } from './capabilities.js';
 
 /** What has to be remembered of an allocation for the rules of binding, mapping and exporting it. */
 export class MemoryState {
-  readonly device: Digest;
+  readonly device: DeviceCapabilities;
   readonly size: number;
   readonly memoryTypeIndex: number;
   readonly propertyFlags: number;
@@ -21,7 +22,7 @@ export class MemoryState {
   mapped = false;
 
   /** `size` differs from `allocationSize` only where the driver takes it from the payload or the image. */
-  constructor(request: Request, device: Digest, size = request.allocationSize) {
+  constructor(request: Request, device: DeviceCapabilities, size = request.allocationSize) {
     const { memoryTypeIndex, imported, dedicatedInfo } = request;
     this.device = device;
     this.size = size;

@@ -3,9 +3,10 @@ import { array, boolean, integer, object, options, show, string, uint32, uint64 
 import { VkmemError } from '../base/errors.js';
 import { isResource, Reference } from '../chain/reference.js';
 import { readEnum } from '../chain/values.js';
+import type { CreateInfo } from '../vk/create-info.js';
 import { formats, handleTypes } from '../vk/generated/enums.js';
-import { readCreateInfo, type CreateInfo } from './create-info.js';
-import { SupportTable, type Support } from './digest.js';
+import { SupportTable, type Support } from './capabilities.js';
+import { readCreateInfo } from './create-info.js';
 import { readExternalSupport } from './read-profile.js';
 
 export type Descriptor = ReturnType<typeof readDescriptor>;

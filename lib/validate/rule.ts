@@ -1,10 +1,10 @@
 // The words in which rules are written.
 import type { Violation } from '../base/errors.js';
+import { IMPORT_KINDS, type Import, type ImportKind, type Place } from '../chain/link.js';
 import { structures, type Links, type Slot } from '../chain/links.js';
-import type { Place } from '../chain/place.js';
-import { IMPORT_KINDS, type Import, type ImportKind, type Request } from '../chain/request.js';
+import type { Request } from '../chain/request.js';
 import { memoryProperties } from '../vk/generated/enums.js';
-import type { Digest } from './digest.js';
+import type { DeviceCapabilities } from './capabilities.js';
 import type { Facts } from './gather.js';
 
 export type Fault = Omit<Violation, 'vuid'>;
@@ -12,13 +12,13 @@ export type Fault = Omit<Violation, 'vuid'>;
 /** Nothing if the rule holds or does not apply; else where it is broken, or the fact without which it cannot tell. */
 export type Finding = Fault | Fault[] | { readonly needs: string } | undefined;
 
-export interface Rule<A, B = Digest, C = Facts> {
+export interface Rule<A, B = DeviceCapabilities, C = Facts> {
   readonly vuid: string;
   readonly summary: string;
   readonly check: (a: A, b: B, c: C) => Finding;
 }
 
-export function rule<A, B = Digest, C = Facts>(
+export function rule<A, B = DeviceCapabilities, C = Facts>(
   vuid: string,
   summary: string,
   check: Rule<A, B, C>['check'],
@@ -55,7 +55,7 @@ function importBit(kind: ImportKind): number {
   return 1 << (FIRST_IMPORT_BIT + IMPORT_KINDS.indexOf(kind));
 }
 
-export function triggersOf(request: Request, { memoryTypes }: Digest): number {
+export function triggersOf(request: Request, { memoryTypes }: DeviceCapabilities): number {
   const { present, imported, ambiguous, wrongTag, memoryTypeIndex } = request;
   const guarded = (memoryTypes[memoryTypeIndex]?.propertyFlags ?? 0) & GUARDED_MEMORY;
   const isUnusual = ambiguous || wrongTag !== undefined || guarded !== 0;

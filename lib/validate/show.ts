@@ -1,4 +1,5 @@
 // Values as messages show them.
+import { bitsOf } from '../base/bits.js';
 import { formats, handleTypes } from '../vk/generated/enums.js';
 import type { Names } from '../vk/names.js';
 
@@ -21,6 +22,6 @@ export function showFormat(format: number): string {
 
 /** The indices that a mask selects: `[0, 2]`. */
 export function showIndices(mask: number): string {
-  const indices = Array.from({ length: 32 }, (_, index) => index).filter((index) => (mask >>> index) & 1);
+  const indices = bitsOf(mask).map((bit) => Math.log2(bit));
   return `[${indices.join(', ')}]`;
 }

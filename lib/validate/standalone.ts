@@ -2,8 +2,8 @@ import { object } from '../base/arguments.js';
 import type { AllocateChain, MemoryAllocateInfo } from '../chain/allocate-info.js';
 import { parseAllocateInfo } from '../chain/parse.js';
 import type { DeviceProfile } from '../vk/profile.js';
+import { DeviceCapabilities } from './capabilities.js';
 import { validateRequest, type ValidationResult } from './check.js';
-import { Digest } from './digest.js';
 import type { AllocateFacts } from './facts.js';
 import { FACT_KEYS, readFacts } from './read-facts.js';
 import { readProfile } from './read-profile.js';
@@ -19,5 +19,5 @@ export function validateAllocateInfo<const Chain extends AllocateChain>(
 ): ValidationResult {
   const request = parseAllocateInfo(info);
   const facts = readFacts(object(context, 'context'), 'context', ['profile', ...FACT_KEYS]);
-  return validateRequest(request, new Digest(readProfile(context.profile)), facts);
+  return validateRequest(request, new DeviceCapabilities(readProfile(context.profile)), facts);
 }

@@ -1,6 +1,6 @@
 // A made-up device that has everything, and short ways to put requests to it.
 import { parseAllocateInfo } from '../../lib/chain/parse.js';
-import { Digest } from '../../lib/validate/digest.js';
+import { DeviceCapabilities } from '../../lib/validate/capabilities.js';
 import { validateAllocateInfo } from '../../lib/validate/index.js';
 import { MemoryState } from '../../lib/validate/memory-state.js';
 import { handleTypes } from '../../lib/vk/generated/enums.js';
@@ -77,7 +77,7 @@ export function allocate(pNext, { size = SIZE, type = HOST, sType = undefined, p
 export function memory(pNext = [], { size = SIZE, type = HOST } = {}) {
   return new MemoryState(
     parseAllocateInfo({ allocationSize: size, memoryTypeIndex: type, pNext }),
-    new Digest(PROFILE),
+    new DeviceCapabilities(PROFILE),
   );
 }
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { parseAllocateInfo } from '../../lib/chain/parse.js';
-import { Digest } from '../../lib/validate/digest.js';
+import { DeviceCapabilities } from '../../lib/validate/capabilities.js';
 import { rules, validateAllocateInfo } from '../../lib/validate/index.js';
 import {
   allocate,
@@ -176,7 +176,7 @@ test("a resource's own support goes before the profile's", () => {
 
 describe('device groups', () => {
   const maskOf = (memoryTypeIndex, members) =>
-    new Digest(PROFILE).deviceMaskOf(parseAllocateInfo({ memoryTypeIndex, pNext: [flags(members)] }));
+    new DeviceCapabilities(PROFILE).deviceMaskOf(parseAllocateInfo({ memoryTypeIndex, pNext: [flags(members)] }));
 
   test("without 'device-mask' the heap decides, and deviceMask is ignored", () => {
     expect([maskOf(HOST, { deviceMask: 2 }), maskOf(LOCAL, { deviceMask: 2 })]).toEqual([1, 3]);
@@ -189,7 +189,10 @@ describe('device groups', () => {
 
   test('a multi-instance heap charges every device unless there is subsetAllocation', () => {
     const charged = (subsetAllocation, type) =>
-      new Digest({ ...PROFILE, deviceGroup: { ...PROFILE.deviceGroup, subsetAllocation } }).chargedDevices(type, 2);
+      new DeviceCapabilities({ ...PROFILE, deviceGroup: { ...PROFILE.deviceGroup, subsetAllocation } }).chargedDevices(
+        type,
+        2,
+      );
     expect([charged(false, LOCAL), charged(true, LOCAL), charged(false, HOST)]).toEqual([3, 2, 2]);
   });
 

@@ -63,11 +63,11 @@ export class Tlsf extends Placement {
     const sizeClass = classOf(span);
     for (let tier = 0; tier < Lists.Count; tier += 1 << Lists.ClassBits) {
       let from = tier + sizeClass;
-      for (let probe = 1, list; (list = nextList(index, from)) >= 0; probe++) {
+      for (let queries = 1, list; (list = nextList(index, from)) >= 0; queries++) {
         const hole = index[list]!;
         if (this.#take(hole, size, span, step)) return hole;
         // Any range of a class above that of `span + step` fits, wherever it starts.
-        from = probe < Tuning.Probes ? list + 1 : tier + classOf(span + step) + 1;
+        from = queries < Tuning.Probes ? list + 1 : tier + classOf(span + step) + 1;
       }
     }
     return Slot.None;

@@ -1,7 +1,7 @@
 // What the Android, QNX and Metal rules share: comparing the dedicated image with the platform's own.
-import type { Link } from '../../chain/links.js';
-import type { ImageInfo } from '../create-info.js';
-import type { Digest } from '../digest.js';
+import type { Link } from '../../chain/link.js';
+import type { ImageInfo } from '../../vk/create-info.js';
+import type { DeviceCapabilities } from '../capabilities.js';
 import type { Facts } from '../gather.js';
 import type { Payload } from '../read-facts.js';
 import { needs, violation, type Finding, type Importing } from '../rule.js';
@@ -11,7 +11,7 @@ type ImageCheck = (link: Link, image: ImageInfo, payload: Payload) => Finding;
 
 /** Makes a rule that applies if there is a dedicated image, and needs its create info. */
 export function ofImage(check: ImageCheck) {
-  return ({ dedicatedInfo }: Importing, _: Digest, facts: Facts): Finding => {
+  return ({ dedicatedInfo }: Importing, _: DeviceCapabilities, facts: Facts): Finding => {
     if (dedicatedInfo?.image === undefined) return;
     const image = facts.resource(dedicatedInfo.image)?.createInfo;
     return image?.kind === 'image' ? check(dedicatedInfo, image, facts.payload) : needs('resource.createInfo');

@@ -1,7 +1,8 @@
 // What the rules of the eight imports share: comparing a request with what is known of its payload.
+import { hasBit } from '../../base/bits.js';
 import { isOneOf } from '../../chain/handle-types.js';
-import type { Link } from '../../chain/links.js';
-import type { Digest } from '../digest.js';
+import type { Link } from '../../chain/link.js';
+import type { DeviceCapabilities } from '../capabilities.js';
 import type { Facts } from '../gather.js';
 import { needs, violation, type Fault, type Finding, type Importing, type Rule } from '../rule.js';
 import { showIndices, showType } from '../show.js';
@@ -20,7 +21,11 @@ export function isLive(link: Link, member: string, what: string, valid: boolean 
   if (!valid) return violation(link, member, `is not a live ${what}; pass one that is still open`);
 }
 
-export function isHandleOfItsType({ imported }: Importing, _: Digest, { descriptor, valid }: Facts): Finding {
+export function isHandleOfItsType(
+  { imported }: Importing,
+  _: DeviceCapabilities,
+  { descriptor, valid }: Facts,
+): Finding {
   const { link, member, handleType, handle } = imported;
   // An ExternalHandle and a descriptor each say what they are; 0 is a raw handle, which does not.
   const claimed = handle !== undefined && handle.handleType !== 0 ? handle.handleType : handleType;
@@ -33,7 +38,7 @@ export function isHandleOfItsType({ imported }: Importing, _: Digest, { descript
 }
 
 function hasSame(uuid: 'deviceUUID' | 'driverUUID', advice: string) {
-  return ({ imported }: Importing, { profile }: Digest, facts: Facts): Finding => {
+  return ({ imported }: Importing, { profile }: DeviceCapabilities, facts: Facts): Finding => {
     if (facts.descriptor === undefined) return withoutDescriptor(facts);
     if (!sameUUID(facts.descriptor[uuid], profile[uuid])) {
       const problem = `comes from ${uuid} ${facts.descriptor[uuid]}, but this device's is ${profile[uuid]}`;
@@ -45,7 +50,7 @@ function hasSame(uuid: 'deviceUUID' | 'driverUUID', advice: string) {
 export const isFromThisDevice = hasSame('deviceUUID', 'open the device by that UUID');
 export const isFromThisDriver = hasSame('driverUUID', 'run both sides on the same driver and version');
 
-export function fitsPayload(request: Importing, _: Digest, { capacity }: Facts): Finding {
+export function fitsPayload(request: Importing, _: DeviceCapabilities, { capacity }: Facts): Finding {
   if (request.ignoresSize) return;
   if (capacity === undefined) return needs('payload.size');
   if (request.allocationSize > capacity) {
@@ -55,7 +60,7 @@ export function fitsPayload(request: Importing, _: Digest, { capacity }: Facts):
 }
 
 /** No rule of its own forbids an empty import, but a driver may answer one with success and no memory. */
-export function fillsPartOfPayload(request: Importing, device: Digest, facts: Facts): Finding {
+export function fillsPartOfPayload(request: Importing, device: DeviceCapabilities, facts: Facts): Finding {
   if (request.allocationSize > 0) return fitsPayload(request, device, facts);
   return violation(request, 'allocationSize', 'is 0, but no payload is empty; import at least one byte');
 }
@@ -72,7 +77,7 @@ export function hasSize(request: Importing, size: number | undefined, of: string
 }
 
 /** An opaque payload has to be imported just as it was allocated. */
-export function isAsAllocated(request: Importing, device: Digest, facts: Facts): Finding {
+export function isAsAllocated(request: Importing, device: DeviceCapabilities, facts: Facts): Finding {
   const { allocationSize, memoryTypeIndex } = request;
   const { descriptor, capacity } = facts;
   if (
@@ -98,11 +103,7 @@ export function isAsAllocated(request: Importing, device: Digest, facts: Facts):
   });
 }
 
-export function hasBit(mask: number, index: number): boolean {
-  return index < 32 && ((mask >>> index) & 1) === 1;
-}
-
-export function isAllowedType(request: Importing, _: Digest, { memoryTypeBits }: Facts): Finding {
+export function isAllowedType(request: Importing, _: DeviceCapabilities, { memoryTypeBits }: Facts): Finding {
   if (memoryTypeBits === undefined) return needs('payload.memoryTypeBits');
   if (!hasBit(memoryTypeBits, request.memoryTypeIndex)) {
     const problem = `is ${request.memoryTypeIndex}, but the payload allows the memory types ${showIndices(memoryTypeBits)}`;
@@ -112,7 +113,7 @@ export function isAllowedType(request: Importing, _: Digest, { memoryTypeBits }:
 }
 
 /** For rules that speak of foreign payloads: one with a descriptor is Vulkan's own. */
-export function isAllowedTypeIfForeign(request: Importing, device: Digest, facts: Facts): Finding {
+export function isAllowedTypeIfForeign(request: Importing, device: DeviceCapabilities, facts: Facts): Finding {
   if (facts.descriptor === undefined) return isAllowedType(request, device, facts);
 }
 

@@ -2,8 +2,8 @@
 import { ANDROID_BUFFER } from '../../chain/handle-types.js';
 import type { ResourceKind } from '../../chain/reference.js';
 import type { Request } from '../../chain/request.js';
+import type { DeviceCapabilities } from '../capabilities.js';
 import { CREATE_FLAGS, differences } from '../create-info.js';
-import type { Digest } from '../digest.js';
 import type { Facts } from '../gather.js';
 import type { Resource } from '../read-facts.js';
 import { needs, violation, type Finding, type Importing } from '../rule.js';
@@ -11,7 +11,7 @@ import { withoutDescriptor } from './payload.js';
 import { dedicatedResource } from './support.js';
 
 type DedicatedSlot = 'dedicatedInfo' | 'dedicatedInfoNV';
-type Check = (request: Request, device: Digest, facts: Facts) => Finding;
+type Check = (request: Request, device: DeviceCapabilities, facts: Facts) => Finding;
 
 export function namesOneResource(slot: DedicatedSlot): Check {
   return (request) => {
@@ -107,7 +107,7 @@ export function isPayloadResource(slot: DedicatedSlot, kind: ResourceKind, reque
 
 /** The specification words one direction only, but a driver may lay dedicated memory out differently in either. */
 export function matchesPayload(kind: ResourceKind, types: number) {
-  return (request: Importing, _: Digest, facts: Facts): Finding => {
+  return (request: Importing, _: DeviceCapabilities, facts: Facts): Finding => {
     if ((request.imported.handleType & types) === 0) return;
     if (dedicatedResource(request) !== undefined) return isPayloadResource('dedicatedInfo', kind, request, facts);
     if (facts.descriptor?.dedicated && (facts.descriptor.resource?.kind ?? 'buffer') === kind) {

@@ -1,10 +1,12 @@
 // What the rules of export and import share: whether the device knows a handle type, and what it can do with it.
+import { bitsOf } from '../../base/bits.js';
 import { isOneOf } from '../../chain/handle-types.js';
-import type { Link } from '../../chain/links.js';
+import type { Link } from '../../chain/link.js';
 import type { Reference } from '../../chain/reference.js';
 import type { Request } from '../../chain/request.js';
 import { externalFeatures, handleTypes, handleTypesNV } from '../../vk/generated/enums.js';
-import { HANDLE_TYPE_EXTENSIONS, UNSUPPORTED, type Digest, type External, type Support } from '../digest.js';
+import { HANDLE_TYPE_EXTENSIONS, handleTypesOf } from '../../vk/handle-type-extensions.js';
+import { UNSUPPORTED, type DeviceCapabilities, type ExternalMemoryProperties, type Support } from '../capabilities.js';
 import type { Facts } from '../gather.js';
 import { violation, type Finding, type Importing } from '../rule.js';
 import { hex, showType } from '../show.js';
@@ -21,7 +23,7 @@ export function dedicatedResource({ dedicatedInfo, dedicatedInfoNV }: Request): 
 }
 
 /** Support for the resource that the memory is for; while that is unknown, for each kind that it may be. */
-export function candidates(request: Request, { typical }: Digest, facts: Facts): readonly Support[] {
+export function candidates(request: Request, { typical }: DeviceCapabilities, facts: Facts): readonly Support[] {
   const member = dedicatedResource(request);
   const resource = facts.resource(member);
   if (resource?.support !== undefined) return [resource.support];
@@ -29,28 +31,27 @@ export function candidates(request: Request, { typical }: Digest, facts: Facts):
   return kind === 'buffer' ? typical.buffer : kind === 'image' ? typical.image : typical.either;
 }
 
-export function externalOf(support: Support, device: Digest, handleType: number): External {
+export function externalOf(support: Support, device: DeviceCapabilities, handleType: number): ExternalMemoryProperties {
   return isOneOf(handleType, device.handleTypes) ? support.external(handleType) : UNSUPPORTED;
 }
 
 /** Those of `types` for which `support` has `feature`. */
-export function typesWith(feature: number, types: number, support: Support, device: Digest): number {
+export function typesWith(feature: number, types: number, support: Support, device: DeviceCapabilities): number {
   let found = 0;
-  for (let rest = types; rest !== 0; rest &= rest - 1) {
-    const type = rest & -rest;
+  for (const type of bitsOf(types)) {
     if (externalOf(support, device, type).features & feature) found |= type;
   }
   return found;
 }
 
 /** For a message: the handle types that would have done. */
-export function showTypesWith(feature: number, supports: readonly Support[], device: Digest): string {
+export function showTypesWith(feature: number, supports: readonly Support[], device: DeviceCapabilities): string {
   return handleTypes.show(
     supports.reduce((all, each) => all | typesWith(feature, device.handleTypes, each, device), 0),
   );
 }
 
-export function isImportable(request: Importing, device: Digest, facts: Facts): Finding {
+export function isImportable(request: Importing, device: DeviceCapabilities, facts: Facts): Finding {
   const { link, handleType, member } = request.imported;
   const supports = candidates(request, device, facts);
   let onlyIfDedicated = false;
@@ -70,20 +71,18 @@ export function isImportable(request: Importing, device: Digest, facts: Facts): 
   );
 }
 
-export function areKnownTypes(link: Link, member: string, types: number, device: Digest): Finding {
+export function areKnownTypes(link: Link, member: string, types: number, device: DeviceCapabilities): Finding {
   const rest = (types & ~device.handleTypes) >>> 0;
   if (rest === 0) return;
-  const [ofExtension, extension] = HANDLE_TYPE_EXTENSIONS.find(([provided]) => provided & rest) ?? [];
-  return ofExtension === undefined
-    ? violation(link, member, `has the bits ${hex(rest)}, which are no handle types; clear them`)
-    : violation(
-        link,
-        member,
-        `has ${handleTypes.show(rest & ofExtension)}, but ${extension} is not enabled; choose another type`,
-      );
+  const [first] = handleTypes.namesOf(rest);
+  if (first === undefined)
+    return violation(link, member, `has the bits ${hex(rest)}, which are no handle types; clear them`);
+  const extension = HANDLE_TYPE_EXTENSIONS[first];
+  const named = handleTypes.show(rest & handleTypesOf([extension]));
+  return violation(link, member, `has ${named}, but ${extension} is not enabled; choose another type`);
 }
 
-export function isKnownType(link: Link & { readonly handleType: number }, device: Digest): Finding {
+export function isKnownType(link: Link & { readonly handleType: number }, device: DeviceCapabilities): Finding {
   const { handleType } = link;
   if ((handleType & (handleType - 1)) === 0) return areKnownTypes(link, 'handleType', handleType, device);
   return violation(link, 'handleType', `is ${handleTypes.show(handleType)}; give exactly one handle type`);

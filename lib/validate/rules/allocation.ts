@@ -1,15 +1,16 @@
 // The head structure, the chain as a whole, and what holds for every kind of import.
-import { structures, type Structure } from '../../chain/links.js';
+import type { Structure } from '../../chain/link.js';
+import { structures } from '../../chain/links.js';
 import type { Request } from '../../chain/request.js';
 import { memoryProperties } from '../../vk/generated/enums.js';
-import { DEVICE_ADDRESS_EXTENSION, type Digest } from '../digest.js';
+import { DEVICE_ADDRESS_EXTENSION, type DeviceCapabilities } from '../capabilities.js';
+import { sameUUID, withoutDescriptor } from '../checks/payload.js';
 import { always, importing, needs, rule, unusual, violation } from '../rule.js';
 import { hex } from '../show.js';
-import { sameUUID, withoutDescriptor } from '../checks/payload.js';
 
 function needsFeature(flag: 'protected' | 'device-coherent', feature: 'protectedMemory' | 'deviceCoherentMemory') {
   const bit = memoryProperties.values[flag];
-  return (request: Request, { memoryTypes, features }: Digest) => {
+  return (request: Request, { memoryTypes, features }: DeviceCapabilities) => {
     if ((memoryTypes[request.memoryTypeIndex]?.propertyFlags ?? 0) & bit && !features[feature]) {
       const problem = `is ${request.memoryTypeIndex}, a '${flag}' type, but the ${feature} feature is off`;
       return violation(request, 'memoryTypeIndex', `${problem}; enable it or choose another type`);
@@ -17,7 +18,7 @@ function needsFeature(flag: 'protected' | 'device-coherent', feature: 'protected
   };
 }
 
-function lackOf({ bit, layout: { providedBy } }: Structure, device: Digest): string | undefined {
+function lackOf({ bit, layout: { providedBy } }: Structure, device: DeviceCapabilities): string | undefined {
   if (bit & device.structures) {
     return bit === structures.priorityInfo.bit && !device.features.memoryPriority
       ? 'the memoryPriority feature'

@@ -1,12 +1,12 @@
 // Exporting and importing Android hardware buffers.
 import { ANDROID_BUFFER } from '../../chain/handle-types.js';
-import type { Link } from '../../chain/links.js';
+import type { Link } from '../../chain/link.js';
 import type { Request } from '../../chain/request.js';
+import type { ImageInfo } from '../../vk/create-info.js';
 import { imageUsages } from '../../vk/generated/enums.js';
 import { hasPayloadFormat, hasPayloadShape, ofImage } from '../checks/dedicated-image.js';
 import { hasSize, isAllowedType, isLive } from '../checks/payload.js';
 import { isImportable } from '../checks/support.js';
-import type { ImageInfo } from '../create-info.js';
 import { given, importing, needs, rule, violation, type Finding } from '../rule.js';
 import { hex } from '../show.js';
 

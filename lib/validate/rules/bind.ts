@@ -1,5 +1,7 @@
 // Binding a buffer or an image to memory. Most rules come as a pair, one for each kind.
+import { hasBit } from '../../base/bits.js';
 import type { ResourceKind } from '../../chain/reference.js';
+import type { CreateInfo } from '../../vk/create-info.js';
 import {
   allocateFlags,
   bufferUsages,
@@ -7,8 +9,7 @@ import {
   memoryProperties,
   type MemoryAllocateFlag,
 } from '../../vk/generated/enums.js';
-import { hasBit } from '../checks/payload.js';
-import { CREATE_FLAGS, type CreateInfo } from '../create-info.js';
+import { CREATE_FLAGS } from '../create-info.js';
 import type { MemoryState } from '../memory-state.js';
 import { rule, type Finding, type Rule } from '../rule.js';
 import { showIndices, showType } from '../show.js';

@@ -2,7 +2,6 @@
 import { OPAQUE_FD, WIN32_TYPES, ZIRCON_VMO } from '../../chain/handle-types.js';
 import type { ResourceKind } from '../../chain/reference.js';
 import { imageFlags } from '../../vk/generated/enums.js';
-import { given, importing, rule } from '../rule.js';
 import {
   hasResourceSize,
   isDedicatedNV,
@@ -13,6 +12,7 @@ import {
   namesOneResource,
   ofResource,
 } from '../checks/resource.js';
+import { given, importing, rule } from '../rule.js';
 
 function sameResource(vuid: string, kind: ResourceKind, what: string, types: number) {
   return rule(

@@ -1,9 +1,8 @@
 // Memory that is allocated so that it can be exported.
+import { bitsOf } from '../../base/bits.js';
 import { ANDROID_BUFFER } from '../../chain/handle-types.js';
 import { handleTypes } from '../../vk/generated/enums.js';
-import type { Digest, Support } from '../digest.js';
-import { given, needs, rule, violation, type With } from '../rule.js';
-import { showType } from '../show.js';
+import type { DeviceCapabilities, Support } from '../capabilities.js';
 import {
   areKnownTypes,
   areKnownTypesNV,
@@ -15,11 +14,16 @@ import {
   showTypesWith,
   typesWith,
 } from '../checks/support.js';
+import { given, needs, rule, violation, type With } from '../rule.js';
+import { showType } from '../show.js';
 
 /** Why one kind of resource cannot be exported as asked. */
-function obstacle({ exportTypes, imported }: With<'exportInfo'>, support: Support, device: Digest): string | undefined {
-  for (let rest = exportTypes; rest !== 0; rest &= rest - 1) {
-    const type = (rest & -rest) >>> 0;
+function whyNotExportable(
+  { exportTypes, imported }: With<'exportInfo'>,
+  support: Support,
+  device: DeviceCapabilities,
+): string | undefined {
+  for (const type of bitsOf(exportTypes)) {
     const { features, compatible } = externalOf(support, device, type);
     if ((features & EXPORTABLE) === 0) return `the device cannot export ${showType(type)} here`;
     const clashing = exportTypes & ~(compatible | type);
@@ -45,8 +49,8 @@ export const exporting = [
       'The device can export the handle types, and all of them together',
       (request, device, facts) => {
         const supports = candidates(request, device, facts);
-        for (const support of supports) if (obstacle(request, support, device) === undefined) return;
-        const problem = `is ${handleTypes.show(request.exportTypes)}, but ${obstacle(request, supports[0]!, device)}`;
+        for (const support of supports) if (whyNotExportable(request, support, device) === undefined) return;
+        const problem = `is ${handleTypes.show(request.exportTypes)}, but ${whyNotExportable(request, supports[0]!, device)}`;
         return violation(
           request.exportInfo,
           'handleTypes',

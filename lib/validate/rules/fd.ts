@@ -1,5 +1,6 @@
 // Importing a POSIX file descriptor.
 import { DMA_BUF, FD_TYPES, OPAQUE_FD } from '../../chain/handle-types.js';
+import type { DeviceCapabilities } from '../capabilities.js';
 import {
   fillsPartOfPayload,
   isAllowedTypeIfForeign,
@@ -10,12 +11,11 @@ import {
   onlyFor,
 } from '../checks/payload.js';
 import { isImportable, isKnownType, isTypeIn } from '../checks/support.js';
-import type { Digest } from '../digest.js';
 import { given, importing, rule, violation, type Finding, type Importing } from '../rule.js';
 import { hex } from '../show.js';
 
 /** A dma-buf is one piece of memory. Specifications after 1.4.309 give this a number of its own, 12523. */
-function isSingleDmaBuf(request: Importing, device: Digest): Finding {
+function isSingleDmaBuf(request: Importing, device: DeviceCapabilities): Finding {
   const mask = device.deviceMaskOf(request);
   if (request.imported.handleType === DMA_BUF && mask & (mask - 1)) {
     const problem = `is 'dma-buf', but the memory would have an instance on each device of ${hex(mask)}`;

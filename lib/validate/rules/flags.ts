@@ -1,6 +1,6 @@
 // Device masks, device addresses, capture and replay, and priority.
 import { allocateFlags } from '../../vk/generated/enums.js';
-import { DEVICE_ADDRESS_EXTENSION, type Digest } from '../digest.js';
+import { DEVICE_ADDRESS_EXTENSION, type DeviceCapabilities } from '../capabilities.js';
 import { given, rule, violation, type With } from '../rule.js';
 import { hex } from '../show.js';
 
@@ -13,7 +13,7 @@ function needsFeature(
   feature: 'bufferDeviceAddress' | 'bufferDeviceAddressCaptureReplay',
 ) {
   const bit = allocateFlags.values[flag];
-  return ({ flagsInfo }: With<'flagsInfo'>, { features }: Digest) => {
+  return ({ flagsInfo }: With<'flagsInfo'>, { features }: DeviceCapabilities) => {
     if (flagsInfo.flags & bit && !features[feature]) {
       const advice = `open the device with features: { ${feature}: true } or drop the flag`;
       return violation(flagsInfo, 'flags', `has '${flag}', but its feature is off; ${advice}`);

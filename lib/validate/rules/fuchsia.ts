@@ -1,16 +1,16 @@
 // Importing Zircon VMOs and the buffers of a collection.
 import { ZIRCON_VMO } from '../../chain/handle-types.js';
 import type { ResourceKind } from '../../chain/reference.js';
+import type { DeviceCapabilities } from '../capabilities.js';
 import { fitsPayload, isAllowedType, isLive, onlyFor } from '../checks/payload.js';
 import { hasSizeOf } from '../checks/resource.js';
 import { isKnownType, isTypeIn } from '../checks/support.js';
-import type { Digest } from '../digest.js';
 import type { Facts } from '../gather.js';
 import { given, importing, needs, rule, violation, type Finding, type With } from '../rule.js';
 import { hex } from '../show.js';
 
 function isFromACollection(kind: ResourceKind) {
-  return ({ dedicatedInfo }: With<'importCollection'>, _: Digest, facts: Facts): Finding => {
+  return ({ dedicatedInfo }: With<'importCollection'>, _: DeviceCapabilities, facts: Facts): Finding => {
     if (dedicatedInfo?.[kind] === undefined) return;
     const source = facts.resource(dedicatedInfo[kind])?.bufferCollection;
     if (source === undefined) return needs('resource.bufferCollection');
@@ -20,7 +20,11 @@ function isFromACollection(kind: ResourceKind) {
 }
 
 function isFromThisCollection(kind: ResourceKind) {
-  return ({ dedicatedInfo, importCollection }: With<'importCollection'>, _: Digest, facts: Facts): Finding => {
+  return (
+    { dedicatedInfo, importCollection }: With<'importCollection'>,
+    _: DeviceCapabilities,
+    facts: Facts,
+  ): Finding => {
     if (dedicatedInfo?.[kind] === undefined) return;
     const source = facts.resource(dedicatedInfo[kind])?.bufferCollection;
     if (source === undefined) return needs('resource.bufferCollection');

@@ -1,14 +1,14 @@
 // Importing memory of the host.
 import { HOST_TYPES } from '../../chain/handle-types.js';
 import { handleTypes } from '../../vk/generated/enums.js';
+import type { DeviceCapabilities } from '../capabilities.js';
 import { fillsPartOfPayload, isAllowedType, isLive, onlyFor } from '../checks/payload.js';
 import { isImportable, isKnownType, isTypeIn } from '../checks/support.js';
-import type { Digest } from '../digest.js';
 import { misalignment, type Facts } from '../gather.js';
 import { given, importing, needs, rule, violation, type Finding, type Importing } from '../rule.js';
 import { hex } from '../show.js';
 
-function pointsAtEnough(request: Importing, device: Digest, facts: Facts): Finding {
+function pointsAtEnough(request: Importing, device: DeviceCapabilities, facts: Facts): Finding {
   const { link, member, handle } = request.imported;
   if (handle === undefined || facts.valid === false) return isLive(link, member, 'range of host memory', false);
   return fillsPartOfPayload(request, device, facts);

@@ -1,4 +1,4 @@
-// Mapping, flushing and invalidating. The driver is asked to map a memory once and whole; these judge a caller's window.
+// Mapping, flushing and invalidating. The driver is asked to map a memory once and whole; these judge a caller's range.
 import { memoryProperties } from '../../vk/generated/enums.js';
 import type { MemoryState } from '../memory-state.js';
 import { rule, type Finding, type Rule } from '../rule.js';

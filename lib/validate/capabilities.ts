@@ -1,11 +1,12 @@
-import { ANDROID_BUFFER, DMA_BUF, HOST_TYPES, METAL_TYPES, SCREEN_BUFFER, ZIRCON_VMO } from '../chain/handle-types.js';
-import { structures, type Structure } from '../chain/links.js';
+import { OPAQUE_FD, WIN32_TYPES } from '../chain/handle-types.js';
+import type { Structure } from '../chain/link.js';
+import { structures } from '../chain/links.js';
 import type { Request } from '../chain/request.js';
 import { allocateFlags, externalFeatures, handleTypes, memoryProperties } from '../vk/generated/enums.js';
+import { handleTypesOf } from '../vk/handle-type-extensions.js';
 import type { DeviceFeatures, DeviceLimits, DeviceProfile, ExternalSupport } from '../vk/profile.js';
 
-/** `VkExternalMemoryProperties`. */
-export interface External {
+export interface ExternalMemoryProperties {
   readonly features: number;
   readonly compatible: number;
   readonly exportFromImported: number;
@@ -14,13 +15,13 @@ export interface External {
 /** What a device supports for one resource, or for a typical one. */
 export interface Support {
   /** Is asked only of one handle type that the device's extensions provide. */
-  external(handleType: number): External;
+  external(handleType: number): ExternalMemoryProperties;
 }
 
-export const UNSUPPORTED: External = { features: 0, compatible: 0, exportFromImported: 0 };
+export const UNSUPPORTED: ExternalMemoryProperties = { features: 0, compatible: 0, exportFromImported: 0 };
 
 export class SupportTable implements Support {
-  readonly #byType = new Map<number, External>();
+  readonly #byType = new Map<number, ExternalMemoryProperties>();
 
   constructor(entries: readonly (readonly [string, ExternalSupport])[]) {
     const feature = externalFeatures.values;
@@ -36,21 +37,13 @@ export class SupportTable implements Support {
     }
   }
 
-  external(handleType: number): External {
+  external(handleType: number): ExternalMemoryProperties {
     return this.#byType.get(handleType) ?? UNSUPPORTED;
   }
 }
 
-/** The handle types that are no part of core Vulkan. */
-export const HANDLE_TYPE_EXTENSIONS: readonly (readonly [types: number, extension: string])[] = [
-  [DMA_BUF, 'VK_EXT_external_memory_dma_buf'],
-  [HOST_TYPES, 'VK_EXT_external_memory_host'],
-  [ANDROID_BUFFER, 'VK_ANDROID_external_memory_android_hardware_buffer'],
-  [ZIRCON_VMO, 'VK_FUCHSIA_external_memory'],
-  [handleTypes.values['rdma-address'], 'VK_NV_external_memory_rdma'],
-  [SCREEN_BUFFER, 'VK_QNX_external_memory_screen_buffer'],
-  [METAL_TYPES, 'VK_EXT_external_memory_metal'],
-];
+/** Vulkan 1.1 defines these bits, so they may be named on a device that lacks their extensions. */
+const CORE_HANDLE_TYPES = OPAQUE_FD | WIN32_TYPES;
 
 export const DEVICE_ADDRESS_EXTENSION = 'VK_KHR_buffer_device_address';
 
@@ -62,7 +55,7 @@ interface MemoryType {
 }
 
 /** A profile as the rules read it: in numbers, worked out once. */
-export class Digest {
+export class DeviceCapabilities {
   readonly profile: DeviceProfile;
   readonly features: DeviceFeatures;
   readonly limits: DeviceLimits;
@@ -97,10 +90,7 @@ export class Digest {
         ? this.knowsDeviceAddress
         : providedBy === 'VK_VERSION_1_1' || extensions.includes(providedBy);
     this.structures = Object.values(structures).reduce((bits, each) => (isProvided(each) ? bits | each.bit : bits), 0);
-    this.handleTypes = HANDLE_TYPE_EXTENSIONS.reduce(
-      (known, [types, extension]) => (extensions.includes(extension) ? known : known & ~types),
-      handleTypes.parseMask(handleTypes.all, 'handleTypes'),
-    );
+    this.handleTypes = CORE_HANDLE_TYPES | handleTypesOf(extensions);
 
     const tableOf = (kind: 'buffer' | 'image') =>
       new SupportTable(Object.entries(profile.handleTypes).map(([type, support]) => [type, support[kind]]));
