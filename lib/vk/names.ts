@@ -51,9 +51,9 @@ export class Names<Name extends string> {
     return undefined;
   }
 
-  /** The names of the known bits in `mask`. */
+  /** The names of the known bits in `mask`; of a bit that has two, the first. */
   namesOf(mask: number): Name[] {
-    return this.all.filter((name) => (this.values[name] & mask) !== 0);
+    return this.all.filter((name) => (this.values[name] & mask) !== 0 && this.nameOf(this.values[name]) === name);
   }
 
   /** The bits of `mask` that have no name. */

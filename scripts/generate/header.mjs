@@ -16,19 +16,17 @@ export function usedTypes(registry) {
     [...type.mentions, ...type.members.map((member) => member.type)].forEach(visit);
     ordered.push(type);
   };
-  for (const { returns, parameters } of allCommands(registry)) {
-    [returns, ...parameters.map(({ type }) => type)].forEach(visit);
-  }
+  for (const { mentions } of allCommands(registry)) mentions.forEach(visit);
   surface.chainedTypes.forEach(visit);
   return ordered;
 }
 
-function allCommands(registry) {
+export function allCommands(registry) {
   const names = [...surface.entryCommands, ...surface.coreCommands, ...surface.extensionCommands];
   return names.map((name) => registry.commands.get(name));
 }
 
-export function enumerators(registry, name, types) {
+function enumerators(registry, name, types) {
   const values = [...registry.enums.get(name).values()];
   if (surface.opaqueEnums.includes(name)) return [];
   if (name === 'VkStructureType')
@@ -36,6 +34,10 @@ export function enumerators(registry, name, types) {
   return values.filter(
     ({ origin }) => name === 'VkResult' || /^VK_VERSION|debug_utils|portability|dma_buf/.test(origin),
   );
+}
+
+function functionPointer(name, { returns, parameters }) {
+  return `using ${name} = ${returns} (*)(${parameters.map(({ text }) => text).join(', ')});`;
 }
 
 function declare(registry, type, types) {
@@ -49,10 +51,12 @@ function declare(registry, type, types) {
     }
     case 'struct':
       return `struct ${type.name} ${body(type.members.map(({ text }) => `${text};`))}`;
+    case 'funcpointer':
+      return functionPointer(type.name, type);
     case undefined:
       return `using ${type.name} = ${PLATFORM_TYPES[type.name]};`;
     default:
-      return type.text.replace('VKAPI_PTR ', '').replace(/\s+/g, ' ').replace('( ', '(');
+      return type.text.replace(/\s+/g, ' ');
   }
 }
 
@@ -75,10 +79,7 @@ export function header(registry) {
     const { type, value } = registry.constants.get(name);
     return `inline constexpr ${type} ${name} = ${value};`;
   });
-  const prototypes = allCommands(registry).map(
-    ({ name, returns, parameters }) =>
-      `using PFN_${name} = ${returns} (*)(${parameters.map(({ text }) => text).join(', ')});`,
-  );
+  const prototypes = allCommands(registry).map((command) => functionPointer(`PFN_${command.name}`, command));
   return [
     '#pragma once',
     '#include <cstddef>\n#include <cstdint>',

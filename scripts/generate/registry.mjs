@@ -1,5 +1,6 @@
-// Reads vk.xml into plain maps. Only what Vulkan itself has is kept: no Vulkan SC, no disabled extension.
+// Reads vk.xml and validusage.json into plain maps. Only what Vulkan itself has is kept: no Vulkan SC, no disabled extension.
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { DOMParser } from '@xmldom/xmldom';
 
 const elements = (node) => Array.from(node.childNodes).filter((each) => each.nodeType === each.ELEMENT_NODE);
@@ -23,7 +24,17 @@ function readDeclaration(node) {
   };
 }
 
+/** A command, or a pointer to a function. */
+function readFunction(node) {
+  const { name, text } = readDeclaration(children(node, 'proto')[0]);
+  const parameters = children(node, 'param').map(readDeclaration);
+  const mentions = [childText(children(node, 'proto')[0], 'type'), ...parameters.map(({ type }) => type)];
+  return { name, returns: text.slice(0, -name.length).trim(), parameters, mentions };
+}
+
 function readType(node) {
+  if (attribute(node, 'category') === 'funcpointer')
+    return { ...readFunction(node), category: 'funcpointer', extends: [], members: [] };
   return {
     name: attribute(node, 'name') ?? childText(node, 'name'),
     category: attribute(node, 'category'),
@@ -50,8 +61,16 @@ function readFormat(node) {
   return [attribute(node, 'name'), plain ? Number(attribute(node, 'blockSize')) : undefined];
 }
 
-export function readRegistry(path) {
-  const root = new DOMParser().parseFromString(readFileSync(path, 'utf8'), 'text/xml').documentElement;
+/** Such as '1.4.363'. It is found without parsing, so that it works on a registry of any later form. */
+export function registryVersion(folder) {
+  const text = readFileSync(join(folder, 'vk.xml'), 'utf8');
+  const [, major, minor] = /VK_HEADER_VERSION_COMPLETE\b.*?\(0, (\d+), (\d+),/.exec(text);
+  return `${major}.${minor}.${/\bVK_HEADER_VERSION<\/name> (\d+)/.exec(text)[1]}`;
+}
+
+export function readRegistry(folder) {
+  const read = (name) => readFileSync(join(folder, name), 'utf8');
+  const root = new DOMParser().parseFromString(read('vk.xml'), 'text/xml').documentElement;
   const section = (outer, inner) => children(root, outer).flatMap((node) => children(node, inner));
 
   const types = new Map(
@@ -59,11 +78,12 @@ export function readRegistry(path) {
       .map(readType)
       .map((type) => [type.name, type]),
   );
-  const commands = new Map();
-  for (const node of section('commands', 'command').filter((each) => !each.hasAttribute('alias'))) {
-    const { name, type } = readDeclaration(children(node, 'proto')[0]);
-    commands.set(name, { name, returns: type, parameters: children(node, 'param').map(readDeclaration) });
-  }
+  const commands = new Map(
+    section('commands', 'command')
+      .filter((node) => !node.hasAttribute('alias'))
+      .map(readFunction)
+      .map((command) => [command.name, command]),
+  );
 
   const constants = new Map();
   const enums = new Map();
@@ -84,7 +104,8 @@ export function readRegistry(path) {
   // Core versions come first, so the origin of a promoted name is its version.
   const origins = new Map();
   for (const provider of [...children(root, 'feature'), ...section('extensions', 'extension')]) {
-    const origin = attribute(provider, 'name');
+    // The registry divides each core version into parts, such as VK_BASE_VERSION_1_1, that no device knows of.
+    const origin = attribute(provider, 'name').replace(/^VK_[A-Z]+_VERSION_/, 'VK_VERSION_');
     for (const node of children(provider, 'require').flatMap(elements).filter(forVulkan)) {
       const name = attribute(node, 'name');
       if (node.tagName === 'type' && !origins.has(name)) origins.set(name, origin);
@@ -93,9 +114,7 @@ export function readRegistry(path) {
     }
   }
 
-  const [, major, minor] = /\(0, (\d+), (\d+),/.exec(types.get('VK_HEADER_VERSION_COMPLETE').text);
   return {
-    version: `${major}.${minor}.${/(\d+)\s*$/.exec(types.get('VK_HEADER_VERSION').text)[1]}`,
     copyright: /Copyright.*/.exec(childText(root, 'comment'))[0].trim(),
     vendors: section('tags', 'tag').map((node) => attribute(node, 'name')),
     texelSizes: new Map(section('formats', 'format').map(readFormat)),
@@ -104,5 +123,6 @@ export function readRegistry(path) {
     constants,
     enums,
     origins,
+    validUsage: JSON.parse(read('validusage.json')).validation,
   };
 }

@@ -82,5 +82,11 @@ export const nameTables = [
   ['VkFormat', 'formats', 'Format', 'format', 'VK_FORMAT_'],
 ].map(([registryType, table, type, what, prefix]) => ({ registryType, table, type, what, prefix }));
 
+/** Names that vkmem released before the registry replaced them. Each stays, and is the one that vkmem reports. */
+export const formerNames = {
+  VK_ERROR_VALIDATION_FAILED: 'VK_ERROR_VALIDATION_FAILED_EXT',
+  VK_IMAGE_CREATE_DESCRIPTOR_HEAP_CAPTURE_REPLAY_BIT_EXT: 'VK_IMAGE_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT',
+};
+
 /** Enums whose later values each need an extension or a structure that vkmem does not use. */
 export const limitedToVulkan11 = ['VkFormat', 'VkImageTiling', 'VkImageLayout'];

@@ -1,16 +1,18 @@
 // Writes the TypeScript tables: names, values and the layouts of the structures that an allocation can chain.
-import { limitedToVulkan11, nameTables } from './surface.mjs';
+import { formerNames, limitedToVulkan11, nameTables } from './surface.mjs';
 
 const HEAD = 'VkMemoryAllocateInfo';
 const EIGHT_BYTES = ['uint64_t', 'VkDeviceSize', 'HANDLE', 'LPCWSTR', 'MTLBuffer_id'];
 
 function values(registry, type) {
-  const all = [...registry.enums.get(type).values()];
+  const all = [...registry.enums.get(type).values()].flatMap((each) =>
+    each.name in formerNames ? [{ ...each, name: formerNames[each.name] }, each] : each,
+  );
   return limitedToVulkan11.includes(type) ? all.filter(({ origin }) => /^VK_VERSION_1_[01]$/.test(origin)) : all;
 }
 
 /** The values of a table, each under its short name. */
-export function shortNames(registry, { registryType, prefix }) {
+function shortNames(registry, { registryType, prefix }) {
   const suffix = new RegExp(`(_BIT)?(_(${registry.vendors.join('|')}))?$`);
   const named = new Map();
   for (const each of values(registry, registryType)) {

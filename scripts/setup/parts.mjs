@@ -131,9 +131,9 @@ export const PARTS = {
 
   'vulkan-headers': process.env.VKMEM_VULKAN_HEADERS
     ? givenHeaders(process.env.VKMEM_VULKAN_HEADERS)
-    : unpacked('vulkan-headers-1.4.309', {
+    : unpacked('vulkan-headers-1.4.363-or-later', {
         packages: ['libvulkan-dev'],
-        suite: 'trixie',
+        suite: 'sid',
         describe: (folder) => ({
           include: join(folder, 'usr/include'),
           registry: join(folder, 'usr/share/vulkan/registry'),

@@ -29,6 +29,7 @@ struct _screen_window;
 #include <vulkan/vulkan_android.h>
 #include <vulkan/vulkan_fuchsia.h>
 #include <vulkan/vulkan_metal.h>
+#include <vulkan/vulkan_ohos.h>
 #include <vulkan/vulkan_screen.h>
 #include <vulkan/vulkan_win32.h>
 

@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { rules } from '../../lib/validate/index.js';
 import { renderRulesPage, RULES_PAGE } from '../../scripts/rules-page.mjs';
-import { locate } from '../../scripts/setup/index.mjs';
 import { allocation } from './cases/allocation.js';
 import { dedication } from './cases/dedicated.js';
 import { handles } from './cases/handles.js';
@@ -13,6 +12,14 @@ import { SCOPE, UNBREAKABLE } from './unbreakable.js';
 
 const pairs = [...allocation, ...dedication, ...handles, ...platforms, ...memoryUse];
 const vuids = rules.map(({ vuid }) => vuid);
+
+/** The identifiers in validusage.json, by the command or structure that they belong to. */
+const registry = new Map(
+  readFileSync(join(import.meta.dirname, 'generated/vuids.txt'), 'utf8')
+    .match(/^vk.*/gim)
+    .map((line) => line.split(' '))
+    .map(([owner, ...ids]) => [owner, ids.map((id) => `VUID-${owner}-${id}`)]),
+);
 
 describe.each(pairs)('$vuid', ({ vuid, bad, good, run }) => {
   test('is broken', () => {
@@ -40,15 +47,15 @@ describe('coverage', () => {
     expect(vuids.toSorted()).toEqual([...new Set(pairs.map(({ vuid }) => vuid))].sort());
   });
 
-  test("the rules and the list of unbreakable ones are together exactly the registry's", ({ skip }) => {
-    const headers = locate('vulkan-headers');
-    skip(!headers, 'validusage.json 1.4.309 is not here');
-    const registry = JSON.parse(readFileSync(join(headers.registry, 'validusage.json'), 'utf8'));
-    expect(registry['version info']['api version']).toBe('1.4.309');
+  test("each rule is one of the registry's", () => {
+    expect(vuids.filter((vuid) => !registry.get(vuid.split('-')[1])?.includes(vuid))).toEqual([]);
+  });
 
-    const inScope = SCOPE.flatMap((name) => Object.values(registry.validation[name]).flat()).map(({ vuid }) => vuid);
+  test("in vkmem's scope, the rules and the list of unbreakable ones are together exactly the registry's", () => {
+    const inScope = SCOPE.flatMap((name) => registry.get(name));
     const unbreakable = Object.values(UNBREAKABLE).flatMap((list) => list.map((id) => `VUID-${id}`));
-    expect([...vuids, ...unbreakable].sort()).toEqual(inScope.sort());
+    const ours = vuids.filter((vuid) => SCOPE.includes(vuid.split('-')[1]));
+    expect([...ours, ...unbreakable].sort()).toEqual(inScope.sort());
   });
 });
 

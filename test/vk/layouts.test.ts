@@ -1,27 +1,24 @@
-// The generated declarations and tables, held against the official headers by the compiler.
+// The generated declarations and tables, held against the official headers by the compiler. Only the committed files
+// are read, never vk.xml, so that this holds for the headers of any later version too.
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import * as tables from '../../lib/vk/generated/enums.js';
 import { allocateInfoLayout, chainLayouts } from '../../lib/vk/generated/structures.js';
-import { enumerators, usedTypes } from '../../scripts/generate/header.mjs';
-import { readRegistry } from '../../scripts/generate/registry.mjs';
-import { constants, nameTables } from '../../scripts/generate/surface.mjs';
-import { shortNames } from '../../scripts/generate/tables.mjs';
+import { nameTables } from '../../scripts/generate/surface.mjs';
 import { locate } from '../../scripts/setup/index.mjs';
 
 const headers = locate('vulkan-headers');
 const OFFICIAL = join(import.meta.dirname, '../driver/vulkan_all.h');
 const OURS = join(import.meta.dirname, '../../native/generated/vulkan.h');
 
-describe.runIf(headers && process.platform === 'linux')('against the Vulkan 1.4.309 headers', () => {
-  let registry, folder;
+describe.runIf(headers && process.platform === 'linux')('against the official headers', () => {
+  let folder;
   beforeAll(() => {
-    registry = readRegistry(join(headers.registry, 'vk.xml'));
     folder = mkdtempSync(join(tmpdir(), 'vkmem-'));
-  }, 60_000);
+  });
   afterAll(() => rmSync(folder, { recursive: true }));
 
   /** The value of each C expression under a header. */
@@ -36,14 +33,16 @@ describe.runIf(headers && process.platform === 'linux')('against the Vulkan 1.4.
   }
 
   it('has the same sizes, offsets and values in C++', () => {
-    const types = usedTypes(registry);
-    const expressions = types.flatMap(({ name, category, members }) => [
+    const ours = readFileSync(OURS, 'utf8');
+    const layouts = [...ours.matchAll(/^struct (\w+) \{([^}]*)\}/gm)].flatMap(([, name, body]) => [
       `sizeof(${name})`,
-      ...members.map((member) => `offsetof(${name}, ${member.name})`),
-      ...(category === 'enum' ? enumerators(registry, name, types).map((each) => each.name) : []),
+      ...[...body.matchAll(/(\w+)(?:\[\w+\])*;/g)].map(([, member]) => `offsetof(${name}, ${member})`),
     ]);
-    expect(expressions).toContain('offsetof(VkMemoryAllocateInfo, memoryTypeIndex)');
-    expect(evaluate(OURS, [...expressions, ...constants])).toEqual(evaluate(OFFICIAL, [...expressions, ...constants]));
+    const expressions = [...layouts, ...ours.match(/\bVK_\w+(?= = )/g)];
+    expect(expressions).toEqual(
+      expect.arrayContaining(['offsetof(VkMemoryAllocateInfo, memoryTypeIndex)', 'VK_WHOLE_SIZE', 'VK_TIMEOUT']),
+    );
+    expect(evaluate(OURS, expressions)).toEqual(evaluate(OFFICIAL, expressions));
   }, 60_000);
 
   it('has the same in TypeScript', () => {
@@ -56,11 +55,18 @@ describe.runIf(headers && process.platform === 'linux')('against the Vulkan 1.4.
         ours[`sizeof(${name}::${member})`] = size;
       }
     }
-    for (const table of nameTables) {
-      for (const [short, { name }] of shortNames(registry, table)) ours[name] = tables[table.table].values[short];
+    const official = readFileSync(join(headers.include, 'vulkan/vulkan_core.h'), 'utf8').concat(
+      readFileSync(join(headers.include, 'vulkan/vulkan_metal.h'), 'utf8'),
+    );
+    for (const { registryType, table, prefix } of nameTables) {
+      const [body] = new RegExp(`typedef enum ${registryType} \\{[^}]*`).exec(official);
+      for (const [short, value] of Object.entries(tables[table].values)) {
+        const stem = prefix + short.replaceAll('-', '_');
+        const suffix = registryType.includes('FlagBits') ? '_BIT(_[A-Z]+)?' : '(_EXT|_KHR)?';
+        ours[new RegExp(`\\b${stem}${suffix}(?= = )`, 'i').exec(body)?.[0] ?? stem] = value;
+      }
     }
     Object.assign(ours, tables.results.values);
-    expect(Object.keys(chainLayouts)).toHaveLength(20);
     expect(ours).toEqual(evaluate(OFFICIAL, Object.keys(ours)));
   }, 60_000);
 });

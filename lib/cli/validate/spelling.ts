@@ -16,7 +16,7 @@ interface Vocabulary {
 function vocabulary(
   names: Names<string>,
   prefix: string,
-  vendor = '(-(khr|ext|nv|amd|amdx|qcom|huawei|img))?',
+  vendor = '(-(khr|ext|nv|amd|amdx|qcom|huawei|img|arm))?',
 ): Vocabulary {
   return { names, pattern: new RegExp(`^(?:vk-${prefix}-)?(.*?)(-bit)?${vendor}$`, 's') };
 }
@@ -25,7 +25,11 @@ const HANDLE_TYPE = 'external-memory-handle-type';
 
 export const VOCABULARIES = {
   // The NV handle types have the same names and other values, so here the suffix matters.
-  handleType: vocabulary(enums.handleTypes, HANDLE_TYPE, '(-(khr|ext|android|fuchsia|qnx)|(?<=address(-bit)?)-nv)?'),
+  handleType: vocabulary(
+    enums.handleTypes,
+    HANDLE_TYPE,
+    '(-(khr|ext|android|fuchsia|qnx|ohos)|(?<=address(-bit)?)-nv)?',
+  ),
   handleTypeNV: vocabulary(enums.handleTypesNV, HANDLE_TYPE, '(-nv)?'),
   allocateFlag: vocabulary(enums.allocateFlags, 'memory-allocate'),
   metalObjectType: vocabulary(enums.metalObjectTypes, 'export-metal-object-type'),
