@@ -14,6 +14,7 @@ export const HANDLE_TYPE_EXTENSIONS: Readonly<Record<HandleType, string>> = {
   'host-mapped-foreign-memory': 'VK_EXT_external_memory_host',
   'android-hardware-buffer': 'VK_ANDROID_external_memory_android_hardware_buffer',
   'zircon-vmo': 'VK_FUCHSIA_external_memory',
+  'oh-native-buffer': 'VK_OHOS_external_memory',
   'rdma-address': 'VK_NV_external_memory_rdma',
   'screen-buffer': 'VK_QNX_external_memory_screen_buffer',
   mtlbuffer: 'VK_EXT_external_memory_metal',
