@@ -1,6 +1,7 @@
 // Allocating, mapping and exporting memory.
-#include <cstring>
+#include <stdexcept>
 
+#include "host_copy.h"
 #include "vulkan/calls.h"
 #include "vulkan/structures.h"
 
@@ -22,15 +23,30 @@ void Invalidate(State& /*state*/, const Memory& memory, uint64_t offset, uint64_
   memory.Invalidate(offset, size);
 }
 
-// The array may itself be a view of this memory, hence memmove.
-void CopyIn(State& /*state*/, const Memory& memory, uint64_t offset, Napi::Uint8Array bytes) {
-  const auto target = memory.Bytes(offset, bytes.ByteLength());
-  if (!target.empty()) std::memmove(target.data(), bytes.Data(), target.size());
+// The first `size` bytes of the array.
+std::byte* BytesOf(Napi::Uint8Array array, size_t size) {
+  if (size > array.ElementLength()) throw std::out_of_range("The array is too short");
+  return reinterpret_cast<std::byte*>(array.Data());
 }
 
-void CopyOut(State& /*state*/, const Memory& memory, uint64_t offset, Napi::Uint8Array bytes) {
-  const auto source = memory.Bytes(offset, bytes.ByteLength());
-  if (!source.empty()) std::memmove(bytes.Data(), source.data(), source.size());
+void CopyRowsIn(State& /*state*/, const Memory& memory, uint64_t offset, uint64_t memory_pitch, Napi::Uint8Array array,
+                uint64_t array_pitch, uint64_t row_size, uint64_t row_count) {
+  Copy({memory.Bytes(offset, SpanOfRows(memory_pitch, row_size, row_count)).data(), memory_pitch,
+        BytesOf(array, SpanOfRows(array_pitch, row_size, row_count)), array_pitch, row_size, row_count});
+}
+
+void CopyRowsOut(State& /*state*/, const Memory& memory, uint64_t offset, uint64_t memory_pitch, Napi::Uint8Array array,
+                 uint64_t array_pitch, uint64_t row_size, uint64_t row_count) {
+  Copy({BytesOf(array, SpanOfRows(array_pitch, row_size, row_count)), array_pitch,
+        memory.Bytes(offset, SpanOfRows(memory_pitch, row_size, row_count)).data(), memory_pitch, row_size, row_count});
+}
+
+void CopyIn(State& state, const Memory& memory, uint64_t offset, Napi::Uint8Array array) {
+  CopyRowsIn(state, memory, offset, 0, array, 0, array.ElementLength(), 1);
+}
+
+void CopyOut(State& state, const Memory& memory, uint64_t offset, Napi::Uint8Array array) {
+  CopyRowsOut(state, memory, offset, 0, array, 0, array.ElementLength(), 1);
 }
 
 Napi::Value OpenView(State& state, const std::shared_ptr<Memory>& memory, uint64_t offset, uint64_t size) {
@@ -106,6 +122,8 @@ void ExportMemoryCalls(State& state, Napi::Object exports) {
   Export<Invalidate>(state, exports, "invalidate");
   Export<CopyIn>(state, exports, "copyIn");
   Export<CopyOut>(state, exports, "copyOut");
+  Export<CopyRowsIn>(state, exports, "copyRowsIn");
+  Export<CopyRowsOut>(state, exports, "copyRowsOut");
   Export<OpenView>(state, exports, "openView");
   Export<CloseView>(state, exports, "closeView");
   Export<ExportHandle>(state, exports, "exportHandle");
