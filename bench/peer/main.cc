@@ -17,11 +17,15 @@ struct Kind {
 
 const std::map<std::string, Kind> kKinds = {
     {"pool", {VmaPoolChurn}},
+    {"default", {VmaDefaultChurn}},
+    {"buffers", {VmaBufferChurn}},
     {"buffer", {VmaPooledBuffer}},
     {"bytes-held", {VmaBytesHeld}},
     {"allocate", {AllocateAndFree, true}},
     {"export-import", {ExportAndImport}},
     {"dup", {DupAndClose}},
+    {"first-write", {FirstWrite}},
+    {"first-read", {FirstRead}},
     {"write", {CopyIn}},
     {"read", {CopyOut}},
 };

@@ -29,13 +29,24 @@ int Export(const Gpu& gpu, VkDeviceMemory memory) {
   return fd;
 }
 
+VkDeviceMemory Import(const Gpu& gpu, VkDeviceMemory memory, VkDeviceSize size) {
+  const VkImportMemoryFdInfoKHR chain{VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR, nullptr, kOpaqueFd,
+                                      Export(gpu, memory)};
+  return Allocate(gpu, size, &chain);
+}
+
+void* Map(const Gpu& gpu, VkDeviceMemory memory) {
+  void* mapped = nullptr;
+  Check(gpu.vkMapMemory(gpu.device, memory, 0, VK_WHOLE_SIZE, 0, &mapped), "vkMapMemory");
+  return mapped;
+}
+
 // Copies between an array and mapped memory, both of which are made and touched before the batch is timed.
 Work Copy(const Gpu& gpu, bool inward) {
   return [&gpu, inward](std::span<const Step> steps) {
     const size_t size = steps.front().size;
     VkDeviceMemory memory = Allocate(gpu, size, nullptr);
-    void* mapped = nullptr;
-    Check(gpu.vkMapMemory(gpu.device, memory, 0, size, 0, &mapped), "vkMapMemory");
+    void* mapped = Map(gpu, memory);
     std::vector<uint8_t> host(size, 1);
     std::memcpy(mapped, host.data(), size);
     const double time = Timed(
@@ -58,9 +69,7 @@ Work AllocateAndFree(const Gpu& gpu) {
 Work ExportAndImport(const Gpu& gpu) {
   return Timed([&gpu](Step step) {
     VkDeviceMemory memory = AllocateExportable(gpu, step.size);
-    const VkImportMemoryFdInfoKHR chain{VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR, nullptr, kOpaqueFd,
-                                        Export(gpu, memory)};
-    gpu.vkFreeMemory(gpu.device, Allocate(gpu, step.size, &chain), nullptr);
+    gpu.vkFreeMemory(gpu.device, Import(gpu, memory, step.size), nullptr);
     gpu.vkFreeMemory(gpu.device, memory, nullptr);
   });
 }
@@ -69,6 +78,30 @@ Work DupAndClose(const Gpu& gpu) {
   return Timed([fd = Export(gpu, AllocateExportable(gpu, 65536))](Step /*step*/) {
     if (close(dup(fd)) != 0) throw std::runtime_error("dup or close failed");
   });
+}
+
+// These two take batches of one step, and time the mapping and the copy.
+Work FirstWrite(const Gpu& gpu) {
+  return [&gpu, host = std::vector<uint8_t>()](std::span<const Step> steps) mutable {
+    host.resize(steps.front().size, 1);
+    VkDeviceMemory memory = AllocateExportable(gpu, host.size());
+    const double time = Timed([&](Step step) { std::memcpy(Map(gpu, memory), host.data(), step.size); })(steps);
+    gpu.vkFreeMemory(gpu.device, memory, nullptr);
+    return time;
+  };
+}
+
+Work FirstRead(const Gpu& gpu) {
+  return [&gpu, host = std::vector<uint8_t>()](std::span<const Step> steps) mutable {
+    host.resize(steps.front().size, 1);
+    VkDeviceMemory memory = AllocateExportable(gpu, host.size());
+    std::memcpy(Map(gpu, memory), host.data(), host.size());
+    VkDeviceMemory imported = Import(gpu, memory, host.size());
+    const double time = Timed([&](Step step) { std::memcpy(host.data(), Map(gpu, imported), step.size); })(steps);
+    gpu.vkFreeMemory(gpu.device, imported, nullptr);
+    gpu.vkFreeMemory(gpu.device, memory, nullptr);
+    return time;
+  };
 }
 
 Work CopyIn(const Gpu& gpu) { return Copy(gpu, true); }

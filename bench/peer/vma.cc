@@ -10,7 +10,8 @@
 
 namespace {
 
-constexpr VkDeviceSize kAlignment = 256;
+VkDeviceSize FixedAlignment(uint32_t /*size*/) { return 256; }
+VkDeviceSize MixedAlignment(uint32_t size) { return 16 << (2 * (size % 5)); }
 
 VmaAllocator NewAllocator(const Gpu& gpu) {
   const VmaVulkanFunctions functions{gpu.vkGetInstanceProcAddr, gpu.vkGetDeviceProcAddr};
@@ -32,11 +33,12 @@ VmaAllocationCreateInfo InNewPool(const Gpu& gpu, VmaAllocator allocator) {
   return placement;
 }
 
+template <auto kAlignmentOf = FixedAlignment>
 struct Slots {
   void operator()(Step step) {
     if (step.slot >= live.size()) live.resize(step.slot + 1);
     vmaFreeMemory(allocator, live[step.slot]);
-    const VkMemoryRequirements requirements{step.size, kAlignment, memory_type_bits};
+    const VkMemoryRequirements requirements{step.size, kAlignmentOf(step.size), memory_type_bits};
     Check(vmaAllocateMemory(allocator, &requirements, &placement, &live[step.slot], nullptr), "vmaAllocateMemory");
   }
 
@@ -46,31 +48,54 @@ struct Slots {
   std::vector<VmaAllocation> live;
 };
 
+struct Buffer {
+  VkBuffer handle = nullptr;
+  VmaAllocation allocation = nullptr;
+};
+
+// With the usage that vkmem's allocator gives a storage buffer.
+Buffer CreateBuffer(VmaAllocator allocator, const VmaAllocationCreateInfo& placement, VkDeviceSize size) {
+  const VkBufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
+                                .size = size,
+                                .usage = VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_TRANSFER_SRC_BIT |
+                                         VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+  Buffer buffer;
+  Check(vmaCreateBuffer(allocator, &info, &placement, &buffer.handle, &buffer.allocation, nullptr), "vmaCreateBuffer");
+  return buffer;
+}
+
 }  // namespace
 
 Work VmaPoolChurn(const Gpu& gpu) {
   VmaAllocator allocator = NewAllocator(gpu);
-  return Timed(Slots{allocator, 1U << gpu.memory_type, InNewPool(gpu, allocator)});
+  return Timed(Slots<>{allocator, 1U << gpu.memory_type, InNewPool(gpu, allocator)});
+}
+
+Work VmaDefaultChurn(const Gpu& gpu) {
+  return Timed(Slots<MixedAlignment>{NewAllocator(gpu), ~0U, {.preferredFlags = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT}});
+}
+
+Work VmaBufferChurn(const Gpu& gpu) {
+  return Timed([allocator = NewAllocator(gpu), live = std::vector<Buffer>()](Step step) mutable {
+    if (step.slot >= live.size()) live.resize(step.slot + 1);
+    Buffer& buffer = live[step.slot];
+    vmaDestroyBuffer(allocator, buffer.handle, buffer.allocation);
+    buffer = CreateBuffer(allocator, {.usage = VMA_MEMORY_USAGE_AUTO}, step.size);
+  });
 }
 
 Work VmaPooledBuffer(const Gpu& gpu) {
   VmaAllocator allocator = NewAllocator(gpu);
   return Timed([allocator, placement = InNewPool(gpu, allocator)](Step step) {
-    const VkBufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
-                                  .size = step.size,
-                                  .usage = VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_TRANSFER_SRC_BIT |
-                                           VK_BUFFER_USAGE_TRANSFER_DST_BIT};
-    VkBuffer buffer = nullptr;
-    VmaAllocation allocation = nullptr;
-    Check(vmaCreateBuffer(allocator, &info, &placement, &buffer, &allocation, nullptr), "vmaCreateBuffer");
-    vmaDestroyBuffer(allocator, buffer, allocation);
+    const Buffer buffer = CreateBuffer(allocator, placement, step.size);
+    vmaDestroyBuffer(allocator, buffer.handle, buffer.allocation);
   });
 }
 
 // The bytes of all blocks once a new allocator has played the batch.
 Work VmaBytesHeld(const Gpu& gpu) {
   return [&gpu](std::span<const Step> steps) {
-    Slots slots{NewAllocator(gpu), 1U << gpu.memory_type};
+    Slots<> slots{NewAllocator(gpu), 1U << gpu.memory_type};
     for (const Step step : steps) slots(step);
     VmaTotalStatistics statistics{};
     vmaCalculateStatistics(slots.allocator, &statistics);

@@ -29,6 +29,8 @@ Work Timed(Operation operation) {
 
 // vma.cc
 Work VmaPoolChurn(const Gpu& gpu);
+Work VmaDefaultChurn(const Gpu& gpu);
+Work VmaBufferChurn(const Gpu& gpu);
 Work VmaPooledBuffer(const Gpu& gpu);
 Work VmaBytesHeld(const Gpu& gpu);
 
@@ -36,5 +38,7 @@ Work VmaBytesHeld(const Gpu& gpu);
 Work AllocateAndFree(const Gpu& gpu);
 Work ExportAndImport(const Gpu& gpu);
 Work DupAndClose(const Gpu& gpu);
+Work FirstWrite(const Gpu& gpu);
+Work FirstRead(const Gpu& gpu);
 Work CopyIn(const Gpu& gpu);
 Work CopyOut(const Gpu& gpu);

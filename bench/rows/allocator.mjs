@@ -8,29 +8,56 @@ import { makeSteps, MIB, seeded, timed, trace } from '../support/steps.mjs';
 /** 256 B to 16 KiB, evenly. They are whole multiples of the alignment, so VMA is left no slivers to keep track of. */
 const smallSize = (random) => () => 256 * (1 + Math.floor(random() * 64));
 
+/** 64 B to 64 KiB, log-uniform, and multiples of nothing. */
+const raggedSize = (random) => () => 64 * 2 ** (10 * random());
+
+/** 16 B to 4 KiB. It follows from the size, so that the peer can work out the same. */
+const mixedAlignment = (size) => 16 << (2 * (size % 5));
+
 function setUp(work) {
   const device = openTestDevice();
   const memoryTypeIndex = device.findMemoryType({ required: ['device-local'] });
   return { device, memoryTypeIndex, peer: work && startNativePeer(work, device, memoryTypeIndex) };
 }
 
-function replace(source, live, steps) {
+/** Plays steps: disposes what is in each one's slot, and puts `make(size)` there. */
+function replace(live, steps, make) {
   for (let at = 0; at < steps.length; at += 2) {
     live[steps[at]]?.dispose();
-    live[steps[at]] = source.allocate({ size: steps[at + 1], alignment: 256 });
+    live[steps[at]] = make(steps[at + 1]);
   }
 }
 
-export async function poolChurn(count) {
+const alignedIn = (source) => (size) => source.allocate({ size, alignment: 256 });
+
+/** Keeps `count` things alive, and replaces one at random for each step. */
+function churnBeside(peer, { count, sizes, stepsPerRound }, make) {
+  const live = [];
+  const ours = timed((steps) => replace(live, steps, make));
+  const random = seeded(count);
+  const { fill, churn } = trace(random, count, sizes(random));
+  return alternate({ work: (round) => (round === 0 ? fill() : churn(stepsPerRound)), ours, peer, rounds: 61 });
+}
+
+// Each of these has rounds that are long enough to pay for the garbage that they make.
+export function poolChurn(count) {
   const { device, memoryTypeIndex, peer } = setUp('pool');
   const pool = new Allocator(device).createPool({ memoryTypeIndex });
-  const live = [];
-  const ours = timed((steps) => replace(pool, live, steps));
+  return churnBeside(peer, { count, sizes: smallSize, stepsPerRound: 300_000 }, alignedIn(pool));
+}
 
-  const random = seeded(count);
-  const { fill, churn } = trace(random, count, smallSize(random));
-  // Long enough for each round to pay for the garbage that it makes.
-  return alternate({ work: (round) => (round === 0 ? fill() : churn(300_000)), ours, peer, rounds: 61 });
+export function allocatorChurn(count) {
+  const { device, peer } = setUp('default');
+  const allocator = new Allocator(device);
+  const make = (size) => allocator.allocate({ size, alignment: mixedAlignment(size) });
+  return churnBeside(peer, { count, sizes: raggedSize, stepsPerRound: 300_000 }, make);
+}
+
+export function bufferChurn(count) {
+  const { device, peer } = setUp('buffers');
+  const allocator = new Allocator(device);
+  const make = (size) => allocator.createBuffer({ size, usage: ['storage-buffer'] });
+  return churnBeside(peer, { count, sizes: raggedSize, stepsPerRound: 100_000 }, make);
 }
 
 /** VMA's blocks are few and large, so its waste depends on where a trace happens to end. Each round has another size. */
@@ -43,7 +70,7 @@ export function bytesHeld() {
   };
   const ours = (steps) => {
     const allocator = new Allocator(device);
-    replace(allocator, [], steps);
+    replace([], steps, alignedIn(allocator));
     const { blockBytes } = allocator.stats().total;
     allocator.dispose();
     return blockBytes;
@@ -88,7 +115,7 @@ export function bytesPerAllocation() {
     kept.push({ pool, batches, live });
 
     const before = memoryInUse();
-    for (const steps of batches) replace(pool, live, steps);
+    for (const steps of batches) replace(live, steps, alignedIn(pool));
     const after = memoryInUse();
     const grown = (kind) => after[kind] - before[kind];
     samples.push({ ours: (grown('heapUsed') + Math.max(grown('external'), grown('resident'))) / count });

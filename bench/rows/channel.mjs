@@ -3,10 +3,9 @@ import { fork } from 'node:child_process';
 import { Allocator, listen } from 'vkmem';
 import { openTestDevice } from '../../test/support/device.mjs';
 import { alternate } from '../support/rounds.mjs';
-import { timePer } from '../support/steps.mjs';
+import { FRAME_SIZE, timePer } from '../support/steps.mjs';
 
-/** 3840 x 2160 pixels of four bytes. */
-const FRAME_WORDS = 3840 * 2160;
+const FRAME_WORDS = FRAME_SIZE / 4;
 const STAMP = 0xc0ffee;
 
 function startReceiver(args, options) {
@@ -60,10 +59,10 @@ export async function handOver() {
   return alternate({ ours, peer: exchanges(1, () => ask(pixels)), rounds: 41, warmUp: 15 });
 }
 
-/** Hands over a frame of ten times the size, of which the receiver maps `tenths`. */
-export async function handOverTenfold(tenths) {
+/** Hands over a frame of ten times the size, of which the receiver maps a tenth. */
+export async function handOverWindow() {
   const allocator = new Allocator(openTestDevice());
-  const ours = await sharing(allocator, 10 * FRAME_WORDS, tenths * FRAME_WORDS);
+  const ours = await sharing(allocator, 10 * FRAME_WORDS, FRAME_WORDS);
   return alternate({ ours, peer: await sharing(allocator, FRAME_WORDS), rounds: 21 });
 }
 

@@ -2,6 +2,8 @@
 
 export const KIB = 2 ** 10;
 export const MIB = 2 ** 20;
+/** 3840 x 2160 pixels of four bytes. */
+export const FRAME_SIZE = 3840 * 2160 * 4;
 
 /** Numbers in [0, 1), the same for one seed on every run: Marsaglia's xorshift. */
 export function seeded(seed) {
