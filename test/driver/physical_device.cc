@@ -3,6 +3,7 @@
 
 #include "command.h"
 #include "device.h"
+#include "modifier.h"
 
 namespace test_driver {
 
@@ -138,6 +139,10 @@ void GetPhysicalDeviceFormatProperties2(VkPhysicalDevice handle, VkFormat format
     wide->linearTilingFeatures = wide->optimalTilingFeatures = wide->bufferFeatures =
         out->formatProperties.bufferFeatures;
   }
+  if (auto* list = FindStructure<VkDrmFormatModifierPropertiesListEXT>(
+          out, VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_EXT)) {
+    ListModifiers(Profile(handle), format, out->formatProperties.bufferFeatures, *list);
+  }
 }
 
 VkResult GetPhysicalDeviceImageFormatProperties(VkPhysicalDevice handle, VkFormat format, VkImageType type,
@@ -155,6 +160,14 @@ VkResult GetPhysicalDeviceImageFormatProperties(VkPhysicalDevice handle, VkForma
 
 VkResult GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice handle, const VkPhysicalDeviceImageFormatInfo2* info,
                                                  VkImageFormatProperties2* out) {
+  const auto* modifier = FindStructure<VkPhysicalDeviceImageDrmFormatModifierInfoEXT>(
+      info, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_DRM_FORMAT_MODIFIER_INFO_EXT);
+  Require((modifier != nullptr) == (info->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT),
+          "a modifier has to be named with its tiling, and only then");
+  if (modifier != nullptr) {
+    const std::optional<Setting> found = FindModifier(Profile(handle), modifier->drmFormatModifier);
+    if (!found || (info->usage & (*found)["lacksUsage"].U32())) return VK_ERROR_FORMAT_NOT_SUPPORTED;
+  }
   const auto* external = FindStructure<VkPhysicalDeviceExternalImageFormatInfo>(
       info, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_IMAGE_FORMAT_INFO);
   if (external != nullptr && external->handleType != 0) {

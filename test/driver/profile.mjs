@@ -18,6 +18,9 @@ const PROPERTY_FLAGS = bits(
 const QUEUE_FLAGS = bits('graphics compute transfer sparse-binding protected');
 const DEVICE_TYPES = ['other', 'integrated-gpu', 'discrete-gpu', 'virtual-gpu', 'cpu'];
 
+/** DRM format modifiers. No real vendor has the code 0x7e. */
+export const MODIFIERS = { linear: 0n, tiled: 0x7e00000000000001n, compressed: 0x7e00000000000002n };
+
 const GiB = 2 ** 30;
 const windows = process.platform === 'win32';
 const resource = (alignment) => ({
@@ -75,6 +78,7 @@ const DEVICE = {
   extensions: {
     VK_KHR_external_memory_fd: !windows,
     VK_EXT_external_memory_dma_buf: !windows,
+    VK_EXT_image_drm_format_modifier: !windows,
     VK_KHR_external_memory_win32: windows,
     VK_EXT_external_memory_host: true,
     VK_EXT_memory_budget: true,
@@ -104,6 +108,16 @@ const DEVICE = {
   queueFamilies: [['graphics', 'compute', 'transfer', 'sparse-binding'], ['transfer']],
   /** VkFormat numbers. */
   unsupportedFormats: [],
+  /** Of every format. All but LINEAR store the rows upside down. Given a choice, the driver takes the highest. */
+  modifiers: [
+    { modifier: MODIFIERS.linear, disjoint: true },
+    { modifier: MODIFIERS.tiled, disjoint: true },
+    { modifier: MODIFIERS.compressed, extraPlanes: 1, lacksUsage: 0x8 /* storage */ },
+  ],
+  /** What the offsets and strides of an image with an explicit modifier have to be multiples of. */
+  planeAlignment: 16,
+  /** Accepts explicit offsets, and then does not use them, as lavapipe 25 does. */
+  ignoresPlaneOffsets: false,
 };
 
 /** Options of the whole driver. */

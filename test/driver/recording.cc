@@ -19,9 +19,16 @@ Work& Recording(VkCommandBuffer handle) {
 template <typename T>
 T& Use(Work& work, const void* handle, VkFlags usage = 0) {
   T& resource = Get<T>(handle);
-  Require(Find<Memory>(resource.memory) != nullptr, "the resource is not bound to live memory");
+  std::vector<Binding> bindings{resource};
+  if constexpr (std::is_same_v<T, Image>) {
+    if (resource.disjoint()) bindings = resource.plane_bindings;
+  }
+  for (const Binding& binding : bindings) {
+    Require(Find<Memory>(binding.memory) != nullptr, "the resource is not bound to live memory");
+    work.uses.push_back(binding.memory);
+  }
   Require((resource.usage & usage) == usage, "the resource's usage does not allow this transfer");
-  work.uses.insert(work.uses.end(), {handle, resource.memory});
+  work.uses.push_back(handle);
   return resource;
 }
 
@@ -45,35 +52,68 @@ void CmdCopyBuffer(VkCommandBuffer commands, VkBuffer source, VkBuffer target, u
   }
 }
 
-void CopyTexels(Work& work, Buffer& buffer, Image& image, VkImageLayout layout, const VkBufferImageCopy& region,
-                bool to_image) {
-  const VkExtent3D extent = region.imageExtent;
-  const VkOffset3D origin = region.imageOffset;
-  const uint64_t row = uint64_t{extent.width} * image.texel_size;
-  const uint64_t row_pitch = region.bufferRowLength ? uint64_t{region.bufferRowLength} * image.texel_size : row;
-  const uint64_t slice_pitch = row_pitch * (region.bufferImageHeight ? region.bufferImageHeight : extent.height);
-  const VkImageLayout best = to_image ? VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL : VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL;
-  Require(layout == best || layout == VK_IMAGE_LAYOUT_GENERAL, "the layout does not allow this transfer");
-  Require(region.bufferOffset % image.texel_size == 0, "the buffer offset is no multiple of the texel size");
-  for (uint32_t layer = 0; layer < region.imageSubresource.layerCount; layer++) {
-    Subresource& part = image.At(region.imageSubresource.mipLevel, region.imageSubresource.baseArrayLayer + layer);
+// The part of one subresource that a copy names, as rows of texel blocks.
+struct Box {
+  Box(Image& image, const VkImageSubresourceLayers& which, VkOffset3D origin, VkExtent3D extent)
+      : image(image),
+        part(image.At(which.aspectMask, which.mipLevel, which.baseArrayLayer)),
+        aspect(image.aspects[part.plane]),
+        origin(origin),
+        row_size(uint64_t{Blocks(extent.width, aspect.block.width)} * aspect.block_size),
+        rows(Blocks(extent.height, aspect.block.height)),
+        slices(extent.depth) {
+    Require(which.layerCount == 1, "this driver copies one layer at a time");
     Require(Fits(origin.x, extent.width, part.extent.width) && Fits(origin.y, extent.height, part.extent.height) &&
                 Fits(origin.z, extent.depth, part.extent.depth),
             "the region is empty or outside the image");
-    const uint64_t start = region.bufferOffset + slice_pitch * extent.depth * layer;
-    Require(Fits(start, slice_pitch * (extent.depth - 1) + row_pitch * (extent.height - 1) + row, buffer.size),
-            "the region is outside the buffer");
-    work.steps.emplace_back([=, &buffer, &image, &part] {
-      Require(part.layout == layout, "a copy found the image in another layout than it was told");
-      for (uint32_t z = 0; z < extent.depth; z++) {
-        for (uint32_t y = 0; y < extent.height; y++) {
-          std::byte* texels = image.Texel(part, origin.x, origin.y + y, origin.z + z);
-          std::byte* bytes = buffer.Bytes() + start + z * slice_pitch + y * row_pitch;
-          std::memcpy(to_image ? texels : bytes, to_image ? bytes : texels, row);
-        }
-      }
-    });
+    const auto whole = [](uint32_t start, uint32_t length, uint32_t block, uint32_t edge) {
+      return start % block == 0 && (length % block == 0 || start + length == edge);
+    };
+    Require(whole(origin.x, extent.width, aspect.block.width, part.extent.width) &&
+                whole(origin.y, extent.height, aspect.block.height, part.extent.height),
+            "the region cuts a texel block");
   }
+
+  std::byte* Row(VkImageLayout layout, uint32_t row, uint32_t slice) const {
+    Require(part.layout == layout, "a copy found the image in another layout than it was told");
+    return image.Row(part, origin, row, slice);
+  }
+
+  void ForEachRow(VkImageLayout layout, auto visit) const {
+    for (uint32_t i = 0; i < rows * slices; i++) visit(Row(layout, i % rows, i / rows), i % rows, i / rows);
+  }
+
+  const Image& image;
+  const Subresource& part;
+  const Aspect& aspect;
+  VkOffset3D origin;
+  uint64_t row_size;
+  uint32_t rows;
+  uint32_t slices;
+};
+
+void CopyTexels(Work& work, Buffer& buffer, Image& image, VkImageLayout layout, const VkBufferImageCopy& region,
+                bool to_image) {
+  const Box box(image, region.imageSubresource, region.imageOffset, region.imageExtent);
+  const Aspect& aspect = box.aspect;
+  const uint64_t given_pitch = uint64_t{region.bufferRowLength} / aspect.block.width * aspect.block_size;
+  const uint64_t row_pitch = given_pitch != 0 ? given_pitch : box.row_size;
+  const uint64_t slice_pitch =
+      row_pitch * (region.bufferImageHeight != 0 ? region.bufferImageHeight / aspect.block.height : box.rows);
+  const VkImageLayout best = to_image ? VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL : VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL;
+  const bool depth_or_stencil = aspect.mask & (VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT);
+  Require(layout == best || layout == VK_IMAGE_LAYOUT_GENERAL, "the layout does not allow this transfer");
+  Require(region.bufferOffset % (depth_or_stencil ? 4 : aspect.block_size) == 0, "the buffer offset is not aligned");
+  Require(region.bufferRowLength % aspect.block.width == 0 && row_pitch >= box.row_size,
+          "the buffer's rows cut a texel block, or are too short");
+  const uint64_t size = slice_pitch * (box.slices - 1) + row_pitch * (box.rows - 1) + box.row_size;
+  Require(Fits(region.bufferOffset, size, buffer.size), "the region is outside the buffer");
+  work.steps.emplace_back([=, &buffer] {
+    box.ForEachRow(layout, [&](std::byte* texels, uint32_t row, uint32_t slice) {
+      std::byte* bytes = buffer.Bytes() + region.bufferOffset + slice * slice_pitch + row * row_pitch;
+      std::memcpy(to_image ? texels : bytes, to_image ? bytes : texels, box.row_size);
+    });
+  });
 }
 
 void CmdCopyBufferToImage(VkCommandBuffer commands, VkBuffer source, VkImage target, VkImageLayout layout,
@@ -92,6 +132,23 @@ void CmdCopyImageToBuffer(VkCommandBuffer commands, VkImage source, VkImageLayou
   for (const auto& region : std::span(regions, count)) CopyTexels(work, buffer, image, layout, region, false);
 }
 
+void CmdCopyImage(VkCommandBuffer commands, VkImage source, VkImageLayout source_layout, VkImage target,
+                  VkImageLayout target_layout, uint32_t count, const VkImageCopy* regions) {
+  Work& work = Recording(commands);
+  auto& from = Use<Image>(work, source, VK_IMAGE_USAGE_TRANSFER_SRC_BIT);
+  auto& to = Use<Image>(work, target, VK_IMAGE_USAGE_TRANSFER_DST_BIT);
+  for (const VkImageCopy& region : std::span(regions, count)) {
+    const Box read(from, region.srcSubresource, region.srcOffset, region.extent);
+    const Box written(to, region.dstSubresource, region.dstOffset, region.extent);
+    Require(read.row_size == written.row_size && read.rows == written.rows, "the formats are not compatible");
+    work.steps.emplace_back([=] {
+      read.ForEachRow(source_layout, [&](std::byte* texels, uint32_t row, uint32_t slice) {
+        std::memcpy(written.Row(target_layout, row, slice), texels, read.row_size);
+      });
+    });
+  }
+}
+
 // Leaving the undefined layout really discards the texels.
 void Transition(Image& image, const VkImageMemoryBarrier& barrier) {
   const VkImageSubresourceRange& range = barrier.subresourceRange;
@@ -101,11 +158,15 @@ void Transition(Image& image, const VkImageMemoryBarrier& barrier) {
       range.layerCount == VK_REMAINING_ARRAY_LAYERS ? image.layers - range.baseArrayLayer : range.layerCount;
   const bool from_outside = barrier.srcQueueFamilyIndex == VK_QUEUE_FAMILY_EXTERNAL ||
                             barrier.srcQueueFamilyIndex == VK_QUEUE_FAMILY_FOREIGN_EXT;
-  for (uint32_t level = 0; level < levels; level++) {
-    for (uint32_t layer = 0; layer < layers; layer++) {
-      Subresource& part = image.At(range.baseMipLevel + level, range.baseArrayLayer + layer);
+  VkImageAspectFlags all = 0;
+  for (const Aspect& aspect : image.aspects) all |= aspect.mask;
+  Require(range.aspectMask == (all & VK_IMAGE_ASPECT_PLANE_0_BIT ? VkImageAspectFlags{VK_IMAGE_ASPECT_COLOR_BIT} : all),
+          "the barrier does not name the image's aspects");
+  for (const Aspect& aspect : image.aspects) {
+    for (uint32_t i = 0; i < levels * layers; i++) {
+      Subresource& part = image.At(aspect.mask, range.baseMipLevel + i / layers, range.baseArrayLayer + i % layers);
       if (barrier.oldLayout == VK_IMAGE_LAYOUT_UNDEFINED) {
-        std::memset(image.Bytes() + part.place.offset, 0xdd, part.place.size);
+        std::memset(image.Start(part), 0xdd, part.place.size);
       } else {
         Require(from_outside || part.layout == barrier.oldLayout,
                 "a barrier found the image in another layout than it was told");
@@ -139,7 +200,7 @@ void CmdPipelineBarrier(VkCommandBuffer commands, VkPipelineStageFlags, VkPipeli
 }  // namespace
 
 Commands RecordingCommands() {
-  return {COMMAND(CmdCopyBuffer), COMMAND(CmdCopyBufferToImage), COMMAND(CmdCopyImageToBuffer),
+  return {COMMAND(CmdCopyBuffer), COMMAND(CmdCopyBufferToImage), COMMAND(CmdCopyImageToBuffer), COMMAND(CmdCopyImage),
           COMMAND(CmdPipelineBarrier)};
 }
 

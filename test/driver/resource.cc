@@ -1,14 +1,16 @@
 // Buffers and images: making them, their memory requirements, and binding.
 #include "resource.h"
 
+#include <bit>
 #include <span>
 
 #include "command.h"
 #include "device.h"
+#include "modifier.h"
 
 namespace test_driver {
 
-std::byte* Resource::Bytes() const {
+std::byte* Binding::Bytes() const {
   auto& bound = Get<Memory>(memory);
   bound.written = true;
   return bound.data + offset;
@@ -44,7 +46,17 @@ VkResult CreateImage(VkDevice device, const VkImageCreateInfo* info, const VkAll
   Require(handle_types == 0 || info->initialLayout == VK_IMAGE_LAYOUT_UNDEFINED,
           "an external image has to start undefined");
   auto& image = Create<Image>(&Get<Device>(device));
+  image.tiling = info->tiling;
+  image.linear = info->tiling == VK_IMAGE_TILING_LINEAR;
   image.LayOut(*info);
+  if (info->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT) {
+    Require(Get<Device>(device).extensions.contains(VK_EXT_IMAGE_DRM_FORMAT_MODIFIER_EXTENSION_NAME),
+            "modifiers are not enabled");
+    if (const VkResult result = ApplyModifier(ProfileOf(image), *info, image); result != VK_SUCCESS) {
+      Destroy(image);
+      return result;
+    }
+  }
   image.usage = info->usage;
   image.is_protected = info->flags & VK_IMAGE_CREATE_PROTECTED_BIT;
   image.is_transient = info->usage & VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT;
@@ -53,11 +65,26 @@ VkResult CreateImage(VkDevice device, const VkImageCreateInfo* info, const VkAll
   return VK_SUCCESS;
 }
 
+size_t MemoryPlane(const Image& image, VkImageAspectFlags aspect) {
+  const size_t plane = std::countr_zero(aspect / VK_IMAGE_ASPECT_MEMORY_PLANE_0_BIT_EXT);
+  Require(plane < image.memory_planes.size(), "the image has no such memory plane");
+  return plane;
+}
+
+VkResult GetImageDrmFormatModifierPropertiesEXT(VkDevice device, VkImage handle,
+                                                VkImageDrmFormatModifierPropertiesEXT* out) {
+  const auto& image = Get<Image>(device, handle);
+  Require(!image.memory_planes.empty(), "the image has no modifier");
+  out->drmFormatModifier = image.modifier;
+  return VK_SUCCESS;
+}
+
 void GetImageSubresourceLayout(VkDevice device, VkImage handle, const VkImageSubresource* which,
                                VkSubresourceLayout* out) {
   auto& image = Get<Image>(device, handle);
-  Require(image.linear, "the image is not linear");
-  *out = image.At(which->mipLevel, which->arrayLayer).place;
+  Require(image.tiling != VK_IMAGE_TILING_OPTIMAL, "the image is not linear");
+  *out = image.memory_planes.empty() ? image.At(which->aspectMask, which->mipLevel, which->arrayLayer).place
+                                     : image.memory_planes[MemoryPlane(image, which->aspectMask)];
 }
 
 VkMemoryRequirements Requirements(const Resource& resource) {
@@ -73,6 +100,12 @@ VkMemoryRequirements Requirements(const Resource& resource) {
   if (resource.handle_types != 0) bits &= rules["externalMemoryTypeBits"].U32();
   const uint64_t alignment = rules["alignment"].U64();
   return {AlignUp(resource.size, alignment), alignment, bits};
+}
+
+VkMemoryRequirements PlaneRequirements(const Image& image, size_t plane) {
+  VkMemoryRequirements needs = Requirements(image);
+  needs.size = AlignUp(image.memory_planes[plane].offset + image.memory_planes[plane].size, needs.alignment);
+  return needs;
 }
 
 template <typename T, typename Handle>
@@ -96,7 +129,12 @@ void GetBufferMemoryRequirements2(VkDevice device, const VkBufferMemoryRequireme
 
 void GetImageMemoryRequirements2(VkDevice device, const VkImageMemoryRequirementsInfo2* info,
                                  VkMemoryRequirements2* out) {
-  FillRequirements(Get<Image>(device, info->image), out);
+  const auto& image = Get<Image>(device, info->image);
+  const auto* plane =
+      FindStructure<VkImagePlaneMemoryRequirementsInfo>(info, VK_STRUCTURE_TYPE_IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO);
+  Require(image.disjoint() == (plane != nullptr), "a plane has to be named if the image is disjoint, and only then");
+  FillRequirements(image, out);
+  if (plane != nullptr) out->memoryRequirements = PlaneRequirements(image, MemoryPlane(image, plane->planeAspect));
 }
 
 bool NeedsDedicated(const Resource& resource, VkExternalMemoryHandleTypeFlags handle_types) {
@@ -108,26 +146,29 @@ bool NeedsDedicated(const Resource& resource, VkExternalMemoryHandleTypeFlags ha
   return ProfileOf(resource)[resource.kind]["requiresDedicated"].On();
 }
 
-template <typename T, typename Handle>
-VkResult Bind(VkDevice device, Handle handle, VkDeviceMemory memory_handle, VkDeviceSize offset) {
-  auto& resource = Get<T>(device, handle);
-  const auto& memory = Get<Memory>(device, memory_handle);
-  const VkMemoryRequirements needs = Requirements(resource);
+void BindPart(const Resource& resource, const VkMemoryRequirements& needs, const Memory& memory, VkDeviceSize offset,
+              Binding& binding) {
   const VkExternalMemoryHandleTypeFlags external = memory.exportable_as | memory.imported_as;
-  Require(resource.memory == VK_NULL_HANDLE, "the resource is already bound");
+  Require(binding.memory == VK_NULL_HANDLE, "the resource is already bound");
   Require(needs.memoryTypeBits >> memory.type_index & 1, "the resource cannot live in this memory type");
   Require(offset % needs.alignment == 0, "the offset is not aligned");
   Require(offset <= memory.size && needs.size <= memory.size - offset, "the resource does not fit");
   Require(external == 0 || (external & resource.handle_types),
           "the resource was not made for the memory's handle types");
   if (memory.dedicated_to != nullptr) {
-    Require(memory.dedicated_to == handle && offset == 0,
+    Require(memory.dedicated_to == resource.As<const void*>() && offset == 0,
             "the memory is dedicated to another resource, or the offset is not 0");
   } else {
     Require(!NeedsDedicated(resource, external), "the resource needs dedicated memory");
   }
-  resource.memory = memory_handle;
-  resource.offset = offset;
+  binding = {memory.As<VkDeviceMemory>(), offset};
+}
+
+template <typename T, typename Handle>
+VkResult Bind(VkDevice device, Handle handle, VkDeviceMemory memory, VkDeviceSize offset) {
+  auto& resource = Get<T>(device, handle);
+  if constexpr (std::is_same_v<T, Image>) Require(!resource.disjoint(), "a disjoint image is bound plane by plane");
+  BindPart(resource, Requirements(resource), Get<Memory>(device, memory), offset, resource);
   return VK_SUCCESS;
 }
 
@@ -137,7 +178,18 @@ VkResult BindBufferMemory2(VkDevice device, uint32_t count, const VkBindBufferMe
 }
 
 VkResult BindImageMemory2(VkDevice device, uint32_t count, const VkBindImageMemoryInfo* infos) {
-  for (const auto& info : std::span(infos, count)) Bind<Image>(device, info.image, info.memory, info.memoryOffset);
+  for (const auto& info : std::span(infos, count)) {
+    const auto* part = FindStructure<VkBindImagePlaneMemoryInfo>(&info, VK_STRUCTURE_TYPE_BIND_IMAGE_PLANE_MEMORY_INFO);
+    if (part == nullptr) {
+      Bind<Image>(device, info.image, info.memory, info.memoryOffset);
+      continue;
+    }
+    auto& image = Get<Image>(device, info.image);
+    Require(count == image.plane_bindings.size(), "the image is not disjoint, or not all its planes are bound at once");
+    const size_t plane = MemoryPlane(image, part->planeAspect);
+    BindPart(image, PlaneRequirements(image, plane), Get<Memory>(device, info.memory), info.memoryOffset,
+             image.plane_bindings[plane]);
+  }
   return VK_SUCCESS;
 }
 
@@ -158,6 +210,7 @@ Commands ResourceCommands() {
       COMMAND_AS(DestroyBuffer, DestroyChild<Buffer, VkBuffer>),
       COMMAND_AS(DestroyImage, DestroyChild<Image, VkImage>),
       COMMAND(GetImageSubresourceLayout),
+      COMMAND(GetImageDrmFormatModifierPropertiesEXT).Needs(VK_EXT_IMAGE_DRM_FORMAT_MODIFIER_EXTENSION_NAME),
       COMMAND_AS(GetBufferMemoryRequirements, GetRequirements<Buffer, VkBuffer>),
       COMMAND_AS(GetImageMemoryRequirements, GetRequirements<Image, VkImage>),
       COMMAND(GetBufferMemoryRequirements2),
