@@ -4,6 +4,9 @@
 #include "handle_table.h"
 #include "handles_module.h"
 #include "vulkan/module.h"
+#ifndef _WIN32
+#include "posix/poll_module.h"
+#endif
 
 namespace vkmem {
 
@@ -14,6 +17,9 @@ class Addon : public Napi::Addon<Addon> {
     exports["handles"] = InitHandles(env, handles_);
     exports["channel"] = InitChannel(env, handles_);
     exports["vulkan"] = InitVulkan(env, handles_);
+#ifndef _WIN32
+    exports["poll"] = InitPoll(env);
+#endif
   }
 
  private:

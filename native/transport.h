@@ -18,7 +18,7 @@ namespace vkmem {
 // Not a failure: try again when `on_ready` is called. No error of either system has this number.
 constexpr OsStatus kWouldBlock = -0x40000000;
 
-// What an endpoint's `on_ready` is called for, again and again while it is so. It may also be called for nothing.
+// What an endpoint's `on_ready` is called for. It may also be called for nothing. Watch again after each call.
 struct Interest {
   bool read = false;  // For a listener, to accept.
   bool write = false;

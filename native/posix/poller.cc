@@ -1,67 +1,17 @@
 #include "posix/poller.h"
 
-#include <uv.h>
-
 namespace vkmem {
+namespace {
 
-struct Poller::State {
-  uv_poll_t poll{};
-  int events = 0;
-  napi_env env = nullptr;
-  Napi::FunctionReference on_ready;
-  napi_async_cleanup_hook_handle teardown = nullptr;
-
-  static void OnPoll(uv_poll_t* poll, int status, int /*events*/) {
-    State& state = *static_cast<State*>(poll->data);
-    // libuv stops watching a socket that has an error. The next read or write tells which.
-    if (status < 0) state.events = 0;
-
-    // Plain Node-API, whose calls fail quietly in a worker that is being terminated: nothing may throw into libuv.
-    napi_env env = state.env;
-    napi_handle_scope scope = nullptr;
-    if (napi_open_handle_scope(env, &scope) != napi_ok) return;
-    napi_value function = nullptr;
-    napi_value error = nullptr;
-    bool threw = false;
-    napi_get_reference_value(env, state.on_ready, &function);
-    napi_make_callback(env, nullptr, function, function, 0, nullptr, nullptr);
-    napi_is_exception_pending(env, &threw);
-    if (threw && napi_get_and_clear_last_exception(env, &error) == napi_ok) napi_fatal_exception(env, error);
-    napi_close_handle_scope(env, scope);
-  }
-
-  static void OnClosed(uv_handle_t* handle) {
-    std::unique_ptr<State> state(static_cast<State*>(handle->data));
-    napi_async_cleanup_hook_handle teardown = state->teardown;
-    // First, because its reference needs the environment, which the hook keeps.
-    state.reset();
-    napi_remove_async_cleanup_hook(teardown);
-  }
-
-  uv_handle_t* handle() { return reinterpret_cast<uv_handle_t*>(&poll); }
-};
-
-Poller::Poller(int fd, Napi::Function on_ready) {
-  auto state = std::make_unique<State>();
-  state->env = on_ready.Env();
-  state->on_ready = Napi::Persistent(on_ready);
-  uv_loop_t* loop = nullptr;
-  if (napi_get_uv_event_loop(state->env, &loop) != napi_ok || uv_poll_init(loop, &state->poll, fd) != 0) {
-    throw Napi::Error::New(state->env, "The event loop cannot watch the socket");
-  }
-  state->poll.data = state.get();
-  // The hook has nothing to do. While it is registered, a worker's end waits for OnClosed before it unloads this code.
-  napi_add_async_cleanup_hook(state->env, [](napi_async_cleanup_hook_handle, void*) {}, nullptr, &state->teardown);
-  state_ = state.release();
+// Bun and Deno hand out an event loop and export libuv's names, but crash when those are used on it.
+bool HasLibuv(Napi::Env env) {
+  const Napi::Object global = env.Global();
+  return !global.Has("Bun") && !global.Has("Deno");
 }
 
-Poller::~Poller() { uv_close(state_->handle(), State::OnClosed); }
+}  // namespace
 
-void Poller::Watch(Interest interest) {
-  const int events = (interest.read ? UV_READABLE : 0) | (interest.write ? UV_WRITABLE : 0);
-  // Each change costs two system calls. No events stops the watch.
-  if (std::exchange(state_->events, events) != events) uv_poll_start(&state_->poll, events, State::OnPoll);
-  (interest.keep_alive ? uv_ref : uv_unref)(state_->handle());
-}
+Poller::Poller(int fd, Napi::Function on_ready)
+    : status_((HasLibuv(on_ready.Env()) ? WatchOnEventLoop : WatchOnThread)(fd, on_ready, watcher_)) {}
 
 }  // namespace vkmem

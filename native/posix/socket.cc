@@ -42,6 +42,8 @@ class SocketConnection final : public Connection {
   SocketConnection(OsHandle socket, Peer peer, Napi::Function on_ready)
       : socket_(std::move(socket)), peer_(peer), poller_(socket_.value(), on_ready) {}
 
+  OsStatus status() const { return poller_.status(); }
+
   Peer peer() const override { return peer_; }
 
   void Watch(Interest interest) override { poller_.Watch(interest); }
@@ -118,8 +120,10 @@ OsStatus OpenConnection(OsHandle socket, bool allow_other_users, Napi::Function 
   const int enabled = 1;
   if (setsockopt(socket.value(), SOL_SOCKET, SO_OOBINLINE, &enabled, sizeof enabled) < 0) return os::LastError();
   const Peer peer{static_cast<uint32_t>(credentials.pid), credentials.uid};
-  opened = std::make_unique<SocketConnection>(std::move(socket), peer, on_ready);
-  return 0;
+  auto connection = std::make_unique<SocketConnection>(std::move(socket), peer, on_ready);
+  const OsStatus status = connection->status();
+  if (status >= 0) opened = std::move(connection);
+  return status;
 }
 
 OsStatus Connect(const Address& address, Napi::Function on_ready, std::unique_ptr<Connection>& opened) {

@@ -28,6 +28,7 @@ class SocketListener final : public Listener {
 
   // Nobody can connect before this, so the file's first mode does not matter.
   OsStatus Start() {
+    if (poller_.status() < 0) return poller_.status();
     const mode_t mode = address_.allow_other_users ? 0666 : 0600;
     return chmod(address_.path.c_str(), mode) < 0 || listen(socket_.value(), SOMAXCONN) < 0 ? os::LastError() : 0;
   }

@@ -2,29 +2,11 @@
 #ifndef VKMEM_WIN32_OVERLAPPED_H_
 #define VKMEM_WIN32_OVERLAPPED_H_
 
-#include <napi.h>
-
 #include "transport.h"
+#include "waker.h"
 #include "win32/win32.h"
 
 namespace vkmem {
-
-// Has `on_ready` called on the environment's thread.
-class Waker {
- public:
-  explicit Waker(Napi::Function on_ready);
-  Waker(const Waker&) = delete;
-  Waker& operator=(const Waker&) = delete;
-  ~Waker();
-
-  // From any thread. Calls that come before `on_ready` has run are merged.
-  void Wake();
-  void KeepAlive(bool keep);
-
- private:
-  napi_env env_;
-  napi_threadsafe_function function_ = nullptr;
-};
 
 // One overlapped operation at a time. Must be destroyed before its waker, its file and its buffer.
 class Operation {
