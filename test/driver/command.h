@@ -31,6 +31,7 @@ Commands MappingCommands();
 Commands ResourceCommands();
 Commands RecordingCommands();
 Commands QueueCommands();
+Commands SemaphoreCommands();
 
 // What a command leaves behind when it fails, whether by plan or by itself.
 void AfterFailure(VkDevice device, const VkMemoryAllocateInfo* info, const VkAllocationCallbacks*, VkDeviceMemory*);

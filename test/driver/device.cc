@@ -23,6 +23,7 @@ void ForEachFeature(const void* chain, const std::function<void(const char*, VkB
   FEATURE(CoherentMemoryFeaturesAMD, COHERENT_MEMORY_FEATURES_AMD, deviceCoherentMemory)
   FEATURE(MemoryPriorityFeaturesEXT, MEMORY_PRIORITY_FEATURES_EXT, memoryPriority)
   FEATURE(ExternalMemoryScreenBufferFeaturesQNX, EXTERNAL_MEMORY_SCREEN_BUFFER_FEATURES_QNX, screenBufferImport)
+  FEATURE(TimelineSemaphoreFeatures, TIMELINE_SEMAPHORE_FEATURES, timelineSemaphore)
 #undef FEATURE
   if (auto* core = FindStructure<VkPhysicalDeviceFeatures2>(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2)) {
     visit("sparseBinding", core->features.sparseBinding);

@@ -38,6 +38,7 @@ struct Submission {
   Work work;
   VkFence fence;
   std::chrono::steady_clock::time_point due;
+  std::vector<VkSemaphore> waits;
 };
 
 struct Queue : Object {

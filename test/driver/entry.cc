@@ -11,8 +11,9 @@ namespace {
 const Command* FindCommand(const char* name) {
   static const Commands* const all = [] {
     auto* commands = new Commands;
-    for (const Commands& group : {InstanceCommands(), PhysicalDeviceCommands(), DeviceCommands(), MemoryCommands(),
-                                  MappingCommands(), ResourceCommands(), RecordingCommands(), QueueCommands()}) {
+    for (const Commands& group :
+         {InstanceCommands(), PhysicalDeviceCommands(), DeviceCommands(), MemoryCommands(), MappingCommands(),
+          ResourceCommands(), RecordingCommands(), QueueCommands(), SemaphoreCommands()}) {
       commands->insert(commands->end(), group.begin(), group.end());
     }
     return commands;

@@ -62,6 +62,9 @@ void FillSharedProperties(const Setting& profile, const void* chain, VkStructure
   if constexpr (requires { out->minImportedHostPointerAlignment; }) {
     out->minImportedHostPointerAlignment = profile["limits"]["minImportedHostPointerAlignment"].U64();
   }
+  if constexpr (requires { out->maxTimelineSemaphoreValueDifference; }) {
+    out->maxTimelineSemaphoreValueDifference = profile["limits"]["maxTimelineSemaphoreValueDifference"].U64();
+  }
   if constexpr (requires { out->driverName; }) {
     out->driverName[profile["driverName"].Text().copy(out->driverName, VK_MAX_DRIVER_NAME_SIZE - 1)] = '\0';
     out->driverInfo[profile["driverInfo"].Text().copy(out->driverInfo, VK_MAX_DRIVER_INFO_SIZE - 1)] = '\0';
@@ -76,6 +79,7 @@ void GetPhysicalDeviceProperties2(VkPhysicalDevice handle, VkPhysicalDevicePrope
   FILL(IDProperties, ID_PROPERTIES);
   FILL(Maintenance3Properties, MAINTENANCE_3_PROPERTIES);
   FILL(Maintenance4Properties, MAINTENANCE_4_PROPERTIES);
+  FILL(TimelineSemaphoreProperties, TIMELINE_SEMAPHORE_PROPERTIES);
   FILL(DriverProperties, DRIVER_PROPERTIES);
   FILL(ExternalMemoryHostPropertiesEXT, EXTERNAL_MEMORY_HOST_PROPERTIES_EXT);
   if (out->properties.apiVersion < VK_API_VERSION_1_2) return;

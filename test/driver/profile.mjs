@@ -11,6 +11,7 @@ export const HANDLE_TYPES = bits(
     'host-mapped-foreign-memory dma-buf android-hardware-buffer zircon-vmo rdma-address sci-buf screen-buffer - ' +
     'mtlbuffer mtltexture mtlheap',
 );
+const SEMAPHORE_TYPES = bits('opaque-fd opaque-win32 opaque-win32-kmt d3d12-fence sync-fd');
 const HEAP_FLAGS = bits('device-local multi-instance');
 const PROPERTY_FLAGS = bits(
   'device-local host-visible host-coherent host-cached lazily-allocated protected device-coherent device-uncached',
@@ -64,6 +65,7 @@ const DEVICE = {
     bufferImageGranularity: 1024,
     nonCoherentAtomSize: 64,
     minImportedHostPointerAlignment: 4096,
+    maxTimelineSemaphoreValueDifference: 2n ** 64n - 1n,
   },
   features: {
     bufferDeviceAddress: true,
@@ -74,6 +76,7 @@ const DEVICE = {
     protectedMemory: true,
     screenBufferImport: true,
     sparseBinding: true,
+    timelineSemaphore: true,
   },
   extensions: {
     VK_KHR_external_memory_fd: !windows,
@@ -87,6 +90,9 @@ const DEVICE = {
     VK_AMD_device_coherent_memory: true,
     VK_KHR_buffer_device_address: true,
     VK_KHR_driver_properties: true,
+    VK_KHR_external_semaphore_fd: !windows,
+    VK_KHR_external_semaphore_win32: windows,
+    VK_KHR_timeline_semaphore: true,
   },
   // Each is false, or { exportable = true, importable = true, dedicatedOnly = false, compatible = [itself],
   // exportFromImported = [], memoryTypeBits = all }, with `buffer` or `image` to say otherwise (or false) for that kind.
@@ -103,6 +109,16 @@ const DEVICE = {
         }
       : { 'opaque-fd': { compatible: ['dma-buf'] }, 'dma-buf': { compatible: ['opaque-fd'] } }),
   },
+  // Each is false, or { exportable = true, importable = true, compatible = [itself] }.
+  semaphores: windows
+    ? {
+        binary: { 'opaque-win32': {}, 'opaque-win32-kmt': {} },
+        timeline: { 'opaque-win32': {}, 'opaque-win32-kmt': {}, 'd3d12-fence': {} },
+      }
+    : {
+        binary: { 'opaque-fd': { compatible: ['sync-fd'] }, 'sync-fd': { compatible: ['opaque-fd'] } },
+        timeline: { 'opaque-fd': {} },
+      },
   buffer: resource(256),
   image: resource(1024),
   queueFamilies: [['graphics', 'compute', 'transfer', 'sparse-binding'], ['transfer']],
@@ -167,6 +183,19 @@ function support(options) {
   };
 }
 
+function semaphoreSupport(types) {
+  const offered = Object.entries(types).filter(([, type]) => type);
+  return Object.fromEntries(
+    offered.map(([name, { exportable = true, importable = true, compatible = [] }]) => [
+      known(SEMAPHORE_TYPES, name),
+      {
+        features: (exportable ? 1 : 0) | (importable ? 2 : 0),
+        compatible: mask(SEMAPHORE_TYPES, [name, ...compatible]),
+      },
+    ]),
+  );
+}
+
 function resolveDevice({ layout, ...options }, index) {
   const defaults = {
     ...DEVICE,
@@ -196,6 +225,10 @@ function resolveDevice({ layout, ...options }, index) {
     types: device.types.map((type) => ({ ...type, propertyFlags: mask(PROPERTY_FLAGS, type.propertyFlags) })),
     queueFamilies: device.queueFamilies.map((flags) => mask(QUEUE_FLAGS, flags)),
     extensions: Object.keys(extensions).filter((name) => extensions[name]),
+    semaphores: {
+      binary: semaphoreSupport(device.semaphores.binary),
+      timeline: semaphoreSupport(device.semaphores.timeline),
+    },
     handleTypes: Object.fromEntries(
       Object.entries(handleTypes)
         .filter(([, type]) => type)

@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "command.h"
+#include "semaphores.h"
 
 namespace test_driver {
 namespace {
@@ -103,12 +104,15 @@ Device& DeviceOf(VkQueue queue) { return static_cast<Device&>(*Get<Queue>(queue)
 VkResult QueueSubmit(VkQueue queue, uint32_t count, const VkSubmitInfo* batches, VkFence fence) {
   Device& device = DeviceOf(queue);
   if (device.script->lost) return VK_ERROR_DEVICE_LOST;
-  Work work{{}, {queue}};
+  const std::chrono::milliseconds delay(device.script->profile()["queueDelay"].U64());
+  Submission submission{{{}, {queue}}, fence, Clock::now() + delay};
+  Work& work = submission.work;
   if (fence != VK_NULL_HANDLE) {
     Require(!Get<Fence>(fence).signaled && Get<Fence>(fence).in_flight == 0, "the fence is signaled or in use");
     work.uses.push_back(fence);
   }
   for (const VkSubmitInfo& batch : std::span(batches, count)) {
+    SubmitSemaphores(device, batch, submission);
     for (VkCommandBuffer handle : std::span(batch.pCommandBuffers, batch.commandBufferCount)) {
       const auto& commands = Get<CommandBuffer>(handle);
       Require(commands.state == State::kExecutable && commands.in_flight == 0,
@@ -120,8 +124,7 @@ VkResult QueueSubmit(VkQueue queue, uint32_t count, const VkSubmitInfo* batches,
   }
   Require(std::ranges::all_of(work.uses, Find<Object>), "something that the commands use has been destroyed");
   for (const void* handle : work.uses) Find<Object>(handle)->in_flight++;
-  const std::chrono::milliseconds delay(device.script->profile()["queueDelay"].U64());
-  device.pending.push_back({std::move(work), fence, Clock::now() + delay});
+  device.pending.push_back(std::move(submission));
   device.script->live["submission"]++;
   return VK_SUCCESS;
 }
@@ -135,20 +138,6 @@ void FinishOldest(Device& device) {
   if (device.script->lost) return;
   if (submission.fence != VK_NULL_HANDLE) Get<Fence>(submission.fence).signaled = true;
   for (const auto& step : submission.work.steps) step();
-}
-
-// Objects are looked up afresh after each sleep, because another thread may have destroyed them meanwhile.
-VkResult WaitUntil(VkDevice handle, uint64_t timeout, const std::function<bool()>& done) {
-  for (const Clock::time_point start = Clock::now();;) {
-    auto& device = Get<Device>(handle);
-    if (device.script->lost) return VK_ERROR_DEVICE_LOST;
-    while (!done() && !device.pending.empty() && device.pending.front().due <= Clock::now()) FinishOldest(device);
-    if (done()) return VK_SUCCESS;
-    if (static_cast<uint64_t>(std::chrono::nanoseconds(Clock::now() - start).count()) >= timeout) return VK_TIMEOUT;
-    DriverLock().unlock();
-    std::this_thread::sleep_for(std::chrono::milliseconds(1));
-    DriverLock().lock();
-  }
 }
 
 VkResult WaitForFences(VkDevice device, uint32_t count, const VkFence* handles, VkBool32 all, uint64_t timeout) {
@@ -170,6 +159,21 @@ VkResult DeviceWaitIdle(VkDevice device) {
 VkResult QueueWaitIdle(VkQueue queue) { return DeviceWaitIdle(DeviceOf(queue).As<VkDevice>()); }
 
 }  // namespace
+
+// Objects are looked up afresh after each sleep, because another thread may have destroyed them meanwhile.
+VkResult WaitUntil(VkDevice handle, uint64_t timeout, const std::function<bool()>& done) {
+  for (const Clock::time_point start = Clock::now();;) {
+    auto& device = Get<Device>(handle);
+    if (device.script->lost) return VK_ERROR_DEVICE_LOST;
+    const auto can_run = [](Submission& oldest) { return oldest.due <= Clock::now() && TakeSignals(oldest); };
+    while (!done() && !device.pending.empty() && can_run(device.pending.front())) FinishOldest(device);
+    if (done()) return VK_SUCCESS;
+    if (static_cast<uint64_t>(std::chrono::nanoseconds(Clock::now() - start).count()) >= timeout) return VK_TIMEOUT;
+    DriverLock().unlock();
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    DriverLock().lock();
+  }
+}
 
 // A caller has nothing to fall back on when waiting for idleness fails, so the work is over all the same.
 void AfterFailure(VkDevice device) { DeviceWaitIdle(device); }

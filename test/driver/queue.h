@@ -14,4 +14,7 @@ struct CommandBuffer : Object {
   Work work;
 };
 
+// Runs the work that is due, and sleeps, until `done` holds or `timeout` nanoseconds have passed.
+VkResult WaitUntil(VkDevice handle, uint64_t timeout, const std::function<bool()>& done);
+
 }  // namespace test_driver
