@@ -1,4 +1,5 @@
 export { ValidationError, VkmemError, VulkanError, type ErrorCode, type Violation } from './base/errors.js';
+export type { WaitOptions } from './base/wait.js';
 export type * from './chain/index.js';
 export type { Unchecked, ValidationResult } from './validate/check.js';
 export type { AllocateFacts, PayloadFacts, ResourceFacts } from './validate/facts.js';
@@ -16,6 +17,7 @@ export type {
   MemoryAllocateFlag,
   MemoryHeapFlag,
   MemoryPropertyFlag,
+  SemaphoreHandleType,
 } from './vk/generated/enums.js';
 export type { Mask } from './vk/names.js';
 export type { DeviceFeatures, DeviceLimits, DeviceProfile, ExternalSupport } from './vk/profile.js';

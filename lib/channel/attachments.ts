@@ -1,11 +1,18 @@
 import { array, object } from '../base/arguments.js';
-import { ExportedMemory, readImportable, type Importable } from '../handles/exported-memory.js';
+import { checkHandle, ExportedMemory, readImportable, type Importable } from '../handles/exported-memory.js';
+import { ExportedSemaphore, readImportableSemaphore, type ImportableSemaphore } from '../handles/exported-semaphore.js';
 import { ExternalHandle } from '../handles/external-handle.js';
-import { isKmt, PLATFORM_HANDLE_TYPES } from '../handles/handle-types.js';
+import {
+  isKmt,
+  PLATFORM_HANDLE_TYPES,
+  PLATFORM_SEMAPHORE_TYPES,
+  SIGNALED_SYNC_FD,
+  type AnyHandleType,
+} from '../handles/handle-types.js';
 import { nativeHandles, systemError, WINDOWS } from '../handles/native.js';
 import { protocolError, type Frame } from './decoder.js';
 import { nativeChannel, type Endpoint } from './native.js';
-import { checkLimit, MAX_ATTACHMENTS } from './wire.js';
+import { checkLimit, MAX_ATTACHMENTS, type WireDescriptor } from './wire.js';
 
 /**
  * What `send` can attach: a buffer, an image or memory, whose `export()` it calls and whose result it disposes; or a
@@ -13,17 +20,23 @@ import { checkLimit, MAX_ATTACHMENTS } from './wire.js';
  */
 export type Attachment = { export(): Importable } | Importable;
 
+/** The same for a semaphore. */
+export type SemaphoreAttachment = { export(): ImportableSemaphore } | ImportableSemaphore;
+
 /** @internal */
-export function disposeAll(attachments: readonly ExportedMemory[]): void {
+export type Exported = ExportedMemory | ExportedSemaphore;
+
+/** @internal */
+export function disposeAll(attachments: readonly Exported[]): void {
   for (const attachment of attachments) attachment.dispose();
 }
 
 /** @internal Copies that no other code can reach, and so close while they wait to be sent. All of them, or none. */
-export function copyAttachments(given: unknown): ExportedMemory[] {
+export function copyAttachments(given: unknown): Exported[] {
   const list = array(given, 'attachments');
   const count = list.length;
   checkLimit(count, MAX_ATTACHMENTS, 'attachments');
-  const copies: ExportedMemory[] = [];
+  const copies: Exported[] = [];
   try {
     for (let i = 0; i < count; i++) copies.push(copyAttachment(list[i], `attachments[${i}]`));
   } catch (error) {
@@ -33,40 +46,71 @@ export function copyAttachments(given: unknown): ExportedMemory[] {
   return copies;
 }
 
-function copyAttachment(attachment: unknown, name: string): ExportedMemory {
-  const method = object(attachment, name).export;
-  if (typeof method !== 'function') return copy(attachment, name);
+function copyAttachment(attachment: unknown, name: string): Exported {
+  const given = object(attachment, name);
+  const method = given.export;
+  if (typeof method !== 'function') return copy(given.handle, given.descriptor, name);
   const exported = object(method.call(attachment), `${name}.export()`);
   const handle = exported.handle;
   try {
-    return copy({ handle, descriptor: exported.descriptor }, `${name}.export()`);
+    return copy(handle, exported.descriptor, `${name}.export()`);
   } finally {
     if (ExternalHandle.is(handle)) handle.dispose();
   }
 }
 
-function copy(importable: unknown, name: string): ExportedMemory {
-  const { handle, descriptor } = readImportable(importable, name);
-  return new ExportedMemory(handle.duplicate(), descriptor);
+function copy(handle: unknown, descriptor: unknown, name: string): Exported {
+  checkHandle(handle, `${name}.handle`);
+  if (object(descriptor, `${name}.descriptor`).kind === 'semaphore') {
+    const semaphore = readImportableSemaphore({ handle, descriptor }, name);
+    return new ExportedSemaphore(semaphore.handle.duplicate(), semaphore.descriptor);
+  }
+  const memory = readImportable({ handle, descriptor }, name);
+  return new ExportedMemory(memory.handle.duplicate(), memory.descriptor);
+}
+
+/** @internal */
+export function descriptorsOf(attachments: readonly Exported[]): WireDescriptor[] {
+  return attachments.map(({ handle, descriptor }) =>
+    handle.value === SIGNALED_SYNC_FD ? { ...descriptor, signaled: true } : descriptor,
+  );
+}
+
+/** @internal The handles that travel with {@link descriptorsOf}. */
+export function valuesOf(attachments: readonly Exported[]): number[] {
+  return attachments.map(({ handle }) => handle.value).filter((value) => value !== SIGNALED_SYNC_FD);
 }
 
 /** @internal Pairs a frame's handles with their descriptors. If it throws, none of them stays open. */
-export function receiveAttachments({ descriptors, handles }: Frame, endpoint: Endpoint): ExportedMemory[] {
-  const received: ExportedMemory[] = [];
+export function receiveAttachments(
+  { descriptors, handles }: Frame,
+  endpoint: Endpoint,
+): { attachments: ExportedMemory[]; semaphores: ExportedSemaphore[] } {
+  const attachments: ExportedMemory[] = [];
+  const semaphores: ExportedSemaphore[] = [];
+  let taken = 0;
+  const take = <Type extends AnyHandleType>(type: Type, known: readonly Type[]) => {
+    if (!known.includes(type)) throw protocolError(`a handle of type '${type}' on ${process.platform}`);
+    const value = handles[taken++]!;
+    return ExternalHandle.own(type, WINDOWS && !isKmt(type) ? fetch(endpoint, value) : value);
+  };
   try {
-    descriptors.forEach((descriptor, i) => {
-      const type = descriptor.handleType;
-      if (!PLATFORM_HANDLE_TYPES.includes(type))
-        throw protocolError(`a handle of type '${type}' on ${process.platform}`);
-      const value = WINDOWS && !isKmt(type) ? fetch(endpoint, handles[i]!) : handles[i]!;
-      received.push(new ExportedMemory(ExternalHandle.own(type, value), descriptor));
-    });
+    for (const entry of descriptors) {
+      if ('kind' in entry) {
+        const { signaled, ...descriptor } = entry;
+        const type = descriptor.handleType;
+        const handle = signaled ? ExternalHandle.own(type, SIGNALED_SYNC_FD) : take(type, PLATFORM_SEMAPHORE_TYPES);
+        semaphores.push(new ExportedSemaphore(handle, descriptor));
+      } else {
+        attachments.push(new ExportedMemory(take(entry.handleType, PLATFORM_HANDLE_TYPES), entry));
+      }
+    }
   } catch (error) {
-    disposeAll(received);
-    if (!WINDOWS) closeAll(handles.slice(received.length));
+    disposeAll([...attachments, ...semaphores]);
+    if (!WINDOWS) closeAll(handles.slice(taken));
     throw error;
   }
-  return received;
+  return { attachments, semaphores };
 }
 
 /** @internal */

@@ -1,11 +1,19 @@
 import { disposedError, VkmemError } from '../base/errors.js';
+import { readSignal, type WaitOptions } from '../base/wait.js';
 import type { ExportedMemory } from '../handles/exported-memory.js';
+import type { ExportedSemaphore } from '../handles/exported-semaphore.js';
 import { systemError, WINDOWS } from '../handles/native.js';
-import { closeAll, copyAttachments, disposeAll, receiveAttachments, type Attachment } from './attachments.js';
+import {
+  closeAll,
+  copyAttachments,
+  disposeAll,
+  receiveAttachments,
+  type Attachment,
+  type SemaphoreAttachment,
+} from './attachments.js';
 import { Decoder, type Frame } from './decoder.js';
 import { iterate, Mailbox } from './mailbox.js';
 import { nativeChannel, READ_SIZE, WOULD_BLOCK, type Endpoint } from './native.js';
-import { readSignal, type WaitOptions } from './options.js';
 import { Outbox } from './outbox.js';
 import { serialize } from './wire.js';
 
@@ -13,8 +21,10 @@ import { serialize } from './wire.js';
 export interface Received {
   /** The JSON value that was sent. */
   readonly message: unknown;
-  /** In the order sent. They are the receiver's to dispose. */
+  /** The memory that was attached, in the order sent. It is the receiver's to dispose. */
   readonly attachments: ExportedMemory[];
+  /** The semaphores that were attached, in the order sent. They are the receiver's to dispose. */
+  readonly semaphores: ExportedSemaphore[];
 }
 
 /** The process at the other end, as the operating system reported it when the channel was made. */
@@ -36,7 +46,7 @@ const ATTACHMENT_WEIGHT = 4096;
 let readBuffer: Buffer | undefined;
 
 /**
- * An ordered, two-way stream of JSON messages and memory handles between two processes. It holds the process open only
+ * An ordered, two-way stream of JSON messages and handles between two processes. It holds the process open only
  * while a `send` or `receive` is waiting.
  */
 export class Channel implements AsyncIterable<Received>, Disposable {
@@ -80,7 +90,11 @@ export class Channel implements AsyncIterable<Received>, Disposable {
    * before the call returns. Resolves once the message no longer depends on this process, and so waits while the peer
    * is behind: await it, or messages pile up here. An aborted message is still delivered if its writing had begun.
    */
-  async send(message: unknown, attachments: readonly Attachment[] = [], options?: WaitOptions): Promise<void> {
+  async send(
+    message: unknown,
+    attachments: readonly (Attachment | SemaphoreAttachment)[] = [],
+    options?: WaitOptions,
+  ): Promise<void> {
     if (this.disposed) throw disposedError('Channel');
     const signal = readSignal(options);
     const json = serialize(message);
@@ -121,7 +135,7 @@ export class Channel implements AsyncIterable<Received>, Disposable {
     this.#disposed = true;
     this.#end(null);
     this.#inbox.end(null);
-    for (const { attachments } of this.#inbox.drain()) disposeAll(attachments);
+    for (const { attachments, semaphores } of this.#inbox.drain()) disposeAll([...attachments, ...semaphores]);
   }
 
   /** The same as `dispose()`. */
@@ -180,10 +194,11 @@ export class Channel implements AsyncIterable<Received>, Disposable {
   }
 
   #deliver(frame: Frame): void {
-    const attachments = receiveAttachments(frame, this.#endpoint);
-    if (WINDOWS && attachments.length > 0) this.#outbox.sendReceipt();
-    const weight = frame.size + MESSAGE_WEIGHT + ATTACHMENT_WEIGHT * attachments.length;
-    this.#inbox.put({ message: frame.message, attachments }, weight);
+    const { attachments, semaphores } = receiveAttachments(frame, this.#endpoint);
+    const count = frame.descriptors.length;
+    if (WINDOWS && count > 0) this.#outbox.sendReceipt();
+    const weight = frame.size + MESSAGE_WEIGHT + ATTACHMENT_WEIGHT * count;
+    this.#inbox.put({ message: frame.message, attachments, semaphores }, weight);
   }
 
   #end(error: Error | null): void {

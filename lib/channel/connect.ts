@@ -3,7 +3,7 @@ import { pathOf } from './address.js';
 import { Channel } from './channel.js';
 import { nativeChannel, WOULD_BLOCK } from './native.js';
 import { readChannelOptions, type ChannelOptions } from './options.js';
-import { Wait } from './wait.js';
+import { Wait } from '../base/wait.js';
 
 const LONGEST_PAUSE_MS = 100;
 

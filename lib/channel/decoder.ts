@@ -1,14 +1,15 @@
 import { isUtf8 } from 'node:buffer';
 import { VkmemError } from '../base/errors.js';
-import type { MemoryDescriptor } from '../handles/descriptor.js';
+import { record } from '../handles/descriptor-members.js';
+import { readSemaphoreDescriptor } from '../handles/exported-semaphore.js';
 import { readDescriptor } from '../handles/read-descriptor.js';
 import * as wire from './wire.js';
 import { FIELD, HANDLE_SIZE, HEADER_SIZE } from './wire.js';
 
 export interface Frame {
   readonly message: unknown;
-  readonly descriptors: readonly MemoryDescriptor[];
-  /** One for each descriptor: fds of this process, now the sink's to close, or inline values of the peer's process. */
+  readonly descriptors: readonly wire.WireDescriptor[];
+  /** In the descriptors' order: fds of this process, now the sink's to close, or inline values of the peer's process. */
   readonly handles: readonly number[];
   /** In bytes, on the wire. */
   readonly size: number;
@@ -102,10 +103,10 @@ export class Decoder {
       throw protocolError(`a frame that starts with 0x${bytes.toString('hex', at, at + 4)} instead of 'VKMC'`);
     }
     const version = bytes.readUInt16LE(at + FIELD.version);
-    if (version !== wire.WIRE_VERSION) {
+    if (version < wire.FIRST_VERSION || version > wire.SEMAPHORE_VERSION) {
       throw new VkmemError(
         'ERR_UNKNOWN_VERSION',
-        `The peer speaks version ${version} of the wire format, but this release ${wire.WIRE_VERSION}; update vkmem`,
+        `The peer speaks version ${version} of the wire format, but this release reads up to ${wire.SEMAPHORE_VERSION}; update vkmem`,
       );
     }
     const count = bytes.readUInt16LE(at + FIELD.attachments);
@@ -130,12 +131,23 @@ export class Decoder {
     if (!Array.isArray(list) || list.length !== count) {
       throw protocolError(`a frame that declares ${count} attachments, but no array of as many descriptors`);
     }
-    const descriptors = list.map(readDescriptor);
+    const descriptors = list.map(
+      bytes.readUInt16LE(at + FIELD.version) === wire.FIRST_VERSION ? readDescriptor : readAnyDescriptor,
+    );
     const handles = this.#inline ? list.map((_, i) => bytes.readUInt32LE(listEnd + i * HANDLE_SIZE)) : this.#fds;
-    if (handles.length !== count) throw protocolError(`${handles.length} fds with a frame that declares ${count}`);
+    const declared = wire.countHandles(descriptors);
+    if (handles.length !== declared)
+      throw protocolError(`${handles.length} fds with a frame that declares ${declared}`);
     this.#fds = [];
     this.#sink.frame({ message, descriptors, handles, size });
   }
+}
+
+function readAnyDescriptor(value: unknown): wire.WireDescriptor {
+  const { kind, signaled } = record(value, 'descriptor');
+  if (kind !== 'semaphore') return readDescriptor(value);
+  const descriptor = readSemaphoreDescriptor(value);
+  return signaled === true && descriptor.handleType === 'sync-fd' ? { ...descriptor, signaled } : descriptor;
 }
 
 function parseJson(bytes: Buffer, start: number, end: number, what: string): unknown {

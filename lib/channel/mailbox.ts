@@ -1,5 +1,5 @@
 import { Queue } from './queue.js';
-import { Wait } from './wait.js';
+import { Wait } from '../base/wait.js';
 
 /** Matches what arrives with the calls that wait for it, both in order. */
 export class Mailbox<Item> {

@@ -1,10 +1,9 @@
-import type { ExportedMemory } from '../handles/exported-memory.js';
 import { systemError, WINDOWS } from '../handles/native.js';
-import { disposeAll } from './attachments.js';
+import { descriptorsOf, disposeAll, valuesOf, type Exported } from './attachments.js';
 import { protocolError } from './decoder.js';
 import { nativeChannel, WOULD_BLOCK, type Endpoint } from './native.js';
 import { Queue } from './queue.js';
-import { Wait } from './wait.js';
+import { Wait } from '../base/wait.js';
 import { encodeFrame, encodeReceipt, encodeSmallFrame, smallFrame } from './wire.js';
 
 interface Outgoing {
@@ -12,7 +11,7 @@ interface Outgoing {
   bytes: Buffer;
   /** Once true, the frame has to be finished, or the stream would be corrupt. */
   begun: boolean;
-  readonly attachments: readonly ExportedMemory[];
+  readonly attachments: readonly Exported[];
   /** Undefined for a receipt, and once settled. */
   wait: Wait<undefined> | undefined;
 }
@@ -51,7 +50,7 @@ export class Outbox {
   }
 
   /** Takes over the attachments. Gives no promise if the message was sent at once. */
-  send(json: string, attachments: readonly ExportedMemory[], signal?: AbortSignal): Promise<undefined> | undefined {
+  send(json: string, attachments: readonly Exported[], signal?: AbortSignal): Promise<undefined> | undefined {
     if (this.#failure) {
       disposeAll(attachments);
       throw this.#failure;
@@ -63,8 +62,7 @@ export class Outbox {
       written = Math.max(0, nativeChannel().write(this.#endpoint, smallFrame(), size));
       if (written === size) return undefined;
     }
-    const descriptors = attachments.map(({ descriptor }) => descriptor);
-    const bytes = encodeFrame(json, descriptors, WINDOWS ? valuesOf(attachments) : []).subarray(written);
+    const bytes = encodeFrame(json, descriptorsOf(attachments), WINDOWS ? valuesOf(attachments) : []).subarray(written);
     const wait = new Wait<undefined>();
     const outgoing: Outgoing = { bytes, begun: written > 0, attachments, wait };
     this.#waits++;
@@ -171,8 +169,4 @@ export class Outbox {
     outgoing.wait = undefined;
     return wait;
   }
-}
-
-function valuesOf(attachments: readonly ExportedMemory[]): number[] {
-  return attachments.map(({ handle }) => handle.value);
 }

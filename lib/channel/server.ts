@@ -1,10 +1,11 @@
 import { disposedError, VkmemError } from '../base/errors.js';
+import { readSignal, type WaitOptions } from '../base/wait.js';
 import { systemError, WINDOWS } from '../handles/native.js';
 import { pathOf } from './address.js';
 import { Channel } from './channel.js';
 import { iterate, Mailbox } from './mailbox.js';
 import { nativeChannel, WOULD_BLOCK, type Endpoint } from './native.js';
-import { readChannelOptions, readSignal, type ChannelOptions, type WaitOptions } from './options.js';
+import { readChannelOptions, type ChannelOptions } from './options.js';
 
 /** Linux keeps a backlog in the kernel. On Windows clients need this side to connect, and to finish their sends. */
 const BACKLOG = WINDOWS ? 64 : 0;

@@ -1,11 +1,17 @@
-// The wire format, version 1, as docs/formats.md gives it: its layout and limits, and the writing of a frame.
+// The wire format, as docs/formats.md gives it: its layout and limits, and the writing of a frame.
 import { wrongType } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
 import type { MemoryDescriptor } from '../handles/descriptor.js';
+import type { SemaphoreDescriptor } from '../handles/exported-semaphore.js';
+
+/** One entry of a frame's descriptors. `signaled` marks a 'sync-fd' of -1, for which no fd travels. */
+export type WireDescriptor = MemoryDescriptor | (SemaphoreDescriptor & { readonly signaled?: true });
 
 /** 'VKMC' as a little-endian number. */
 export const MAGIC = 0x434d4b56;
-export const WIRE_VERSION = 1;
+export const FIRST_VERSION = 1;
+/** Only a frame that carries a semaphore has this version, so a peer that knows only the first reads all others. */
+export const SEMAPHORE_VERSION = 2;
 export const HEADER_SIZE = 16;
 /** Where each field of the header starts. */
 export const FIELD = { magic: 0, version: 4, attachments: 6, messageSize: 8, descriptorsSize: 12 } as const;
@@ -27,6 +33,11 @@ const OPEN_OBJECT = 0x7b;
 const CLOSE_OBJECT = 0x7d;
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
+
+/** How many handles travel with these descriptors. */
+export function countHandles(descriptors: readonly WireDescriptor[]): number {
+  return descriptors.filter((descriptor) => !('signaled' in descriptor)).length;
+}
 
 export function checkLimit(amount: number, limit: number, unit: string): void {
   if (amount > limit) throw tooLarge(`has ${amount} ${unit}, but the limit is ${limit}`);
@@ -71,14 +82,15 @@ export function serialize(message: unknown): string {
 /** `inlineHandles` is empty except on Windows. */
 export function encodeFrame(
   json: string,
-  descriptors: readonly MemoryDescriptor[],
+  descriptors: readonly WireDescriptor[],
   inlineHandles: readonly number[],
 ): Buffer {
   // Descriptors are ASCII, and the most that may be sent fit in their limit.
   const list = descriptors.length === 0 ? '' : JSON.stringify(descriptors);
   const messageSize = Buffer.byteLength(json);
   const frame = Buffer.allocUnsafe(HEADER_SIZE + messageSize + list.length + HANDLE_SIZE * inlineHandles.length);
-  writeHeader(frame, descriptors.length, messageSize, list.length);
+  const version = descriptors.some((descriptor) => 'kind' in descriptor) ? SEMAPHORE_VERSION : FIRST_VERSION;
+  writeHeader(frame, version, descriptors.length, messageSize, list.length);
   let at = HEADER_SIZE + frame.write(json + list, HEADER_SIZE);
   for (const value of inlineHandles) at = frame.writeUInt32LE(value, at);
   return frame;
@@ -94,13 +106,19 @@ export function encodeSmallFrame(json: string): number {
   if (json.length > LONGEST_SMALL_JSON) return 0;
   const frame = smallFrame();
   const messageSize = frame.write(json, HEADER_SIZE);
-  writeHeader(frame, 0, messageSize, 0);
+  writeHeader(frame, FIRST_VERSION, 0, messageSize, 0);
   return HEADER_SIZE + messageSize;
 }
 
-function writeHeader(frame: Buffer, attachments: number, messageSize: number, descriptorsSize: number): void {
+function writeHeader(
+  frame: Buffer,
+  version: number,
+  attachments: number,
+  messageSize: number,
+  descriptorsSize: number,
+): void {
   frame.writeUInt32LE(MAGIC, FIELD.magic);
-  frame.writeUInt16LE(WIRE_VERSION, FIELD.version);
+  frame.writeUInt16LE(version, FIELD.version);
   frame.writeUInt16LE(attachments, FIELD.attachments);
   frame.writeUInt32LE(messageSize, FIELD.messageSize);
   frame.writeUInt32LE(descriptorsSize, FIELD.descriptorsSize);

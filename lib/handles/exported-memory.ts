@@ -2,6 +2,7 @@ import { object, wrongType } from '../base/arguments.js';
 import { disposedError, VkmemError } from '../base/errors.js';
 import type { MemoryDescriptor } from './descriptor.js';
 import { ExternalHandle } from './external-handle.js';
+import type { AnyHandleType } from './handle-types.js';
 import { readDescriptor } from './read-descriptor.js';
 
 /** What imports and `send` take: an {@link ExportedMemory}, or any object of its shape. */
@@ -41,7 +42,8 @@ export class ExportedMemory implements Importable, Disposable {
   }
 }
 
-function checkHandle(handle: unknown, name: string): ExternalHandle {
+/** @internal */
+export function checkHandle(handle: unknown, name: string): ExternalHandle {
   if (ExternalHandle.is(handle)) return handle;
   throw wrongType('an ExternalHandle (ExternalHandle.copy() makes one from a number)', name, handle);
 }
@@ -50,7 +52,24 @@ function checkHandle(handle: unknown, name: string): ExternalHandle {
 export function readImportable(value: unknown, name: string): Importable {
   const given = object(value, name);
   const handle = checkHandle(given.handle, `${name}.handle`);
-  const descriptor = readDescriptor(object(given.descriptor, `${name}.descriptor`));
+  const described = object(given.descriptor, `${name}.descriptor`);
+  if (described.kind === 'semaphore') {
+    throw new VkmemError(
+      'ERR_IMPORT_MISMATCH',
+      'The descriptor is of a semaphore, not of memory; use importSemaphore()',
+    );
+  }
+  const descriptor = readDescriptor(described);
+  checkPair(handle, descriptor, name);
+  return { handle, descriptor };
+}
+
+/** @internal Throws unless the handle is open and is of the type that its descriptor names. */
+export function checkPair(
+  handle: ExternalHandle<AnyHandleType>,
+  descriptor: { handleType: AnyHandleType },
+  name: string,
+): void {
   if (handle.disposed) throw disposedError('ExternalHandle');
   if (handle.type !== descriptor.handleType) {
     throw new VkmemError(
@@ -59,5 +78,4 @@ export function readImportable(value: unknown, name: string): Importable {
         'pass the handle that was exported with this descriptor',
     );
   }
-  return { handle, descriptor };
 }

@@ -1,20 +1,29 @@
 import { integer, uint32 } from '../base/arguments.js';
 import { disposedError, VkmemError } from '../base/errors.js';
-import { handleTypes, type HandleType } from '../vk/generated/enums.js';
-import { isKmt, PLATFORM_HANDLE_TYPES } from './handle-types.js';
+import { handleTypes, semaphoreHandleTypes, type HandleType, type SemaphoreHandleType } from '../vk/generated/enums.js';
+import {
+  isKmt,
+  isUnowned,
+  PLATFORM_HANDLE_TYPES,
+  PLATFORM_SEMAPHORE_TYPES,
+  SIGNALED_SYNC_FD,
+  type AnyHandleType,
+} from './handle-types.js';
 import { HANDLE_NOUN, nativeHandles, systemError, WINDOWS } from './native.js';
 
-const DISPOSED = -1;
+const DISPOSED = -2;
+const PLATFORM_TYPES = [...new Set([...PLATFORM_HANDLE_TYPES, ...PLATFORM_SEMAPHORE_TYPES])];
 
 /**
  * An fd or Win32 handle that this object owns. It stays open until `dispose()` or the end of its process or worker;
- * the garbage collector does not close it. A KMT handle holds no reference, and is neither duplicated nor closed.
+ * the garbage collector does not close it. A KMT handle and a 'sync-fd' of -1, which means "signalled", hold no
+ * reference, and are neither duplicated nor closed.
  */
-export class ExternalHandle implements Disposable {
-  readonly #type: HandleType;
+export class ExternalHandle<Type extends HandleType | SemaphoreHandleType = HandleType> implements Disposable {
+  readonly #type: Type;
   #value: number;
 
-  private constructor(type: HandleType, value: number) {
+  private constructor(type: Type, value: number) {
     this.#type = type;
     this.#value = value;
   }
@@ -23,9 +32,12 @@ export class ExternalHandle implements Disposable {
    * Takes over an open handle, which the caller must not close any more, and makes it close-on-exec.
    * In a worker use {@link copy} for an fd from `node:fs`, because Node closes those itself when the worker ends.
    */
-  static adopt(type: HandleType, value: number): ExternalHandle {
+  static adopt(type: HandleType, value: number): ExternalHandle;
+  /** The same for the handle of a semaphore. */
+  static adopt(type: SemaphoreHandleType, value: number): ExternalHandle<SemaphoreHandleType>;
+  static adopt(type: AnyHandleType, value: number): ExternalHandle<AnyHandleType> {
     const raw = checkRaw(type, value);
-    if (isKmt(type)) return new ExternalHandle(type, raw);
+    if (isUnowned(type, raw)) return new ExternalHandle(type, raw);
     if (nativeHandles().owns(raw)) {
       throw new VkmemError(
         'ERR_INVALID_HANDLE',
@@ -38,12 +50,15 @@ export class ExternalHandle implements Disposable {
   }
 
   /** Duplicates an open handle, which stays the caller's. */
-  static copy(type: HandleType, value: number): ExternalHandle {
+  static copy(type: HandleType, value: number): ExternalHandle;
+  /** The same for the handle of a semaphore. */
+  static copy(type: SemaphoreHandleType, value: number): ExternalHandle<SemaphoreHandleType>;
+  static copy(type: AnyHandleType, value: number): ExternalHandle<AnyHandleType> {
     return ExternalHandle.#duplicate(type, checkRaw(type, value));
   }
 
-  /** @internal Wraps a value that the addon has put in its handle table, or a KMT value. */
-  static own(type: HandleType, value: number): ExternalHandle {
+  /** @internal Wraps a value that the addon has put in its handle table, or one that holds no reference. */
+  static own<Type extends AnyHandleType>(type: Type, value: number): ExternalHandle<Type> {
     return new ExternalHandle(type, value);
   }
 
@@ -52,14 +67,15 @@ export class ExternalHandle implements Disposable {
     return typeof value === 'object' && value !== null && #value in value;
   }
 
-  static #duplicate(type: HandleType, value: number): ExternalHandle {
-    const duplicate = isKmt(type) ? value : nativeHandles().duplicate(value);
+  static #duplicate<Type extends AnyHandleType>(type: Type, value: number): ExternalHandle<Type> {
+    if (isUnowned(type, value)) return new ExternalHandle(type, value);
+    const duplicate = nativeHandles().duplicate(value);
     if (duplicate < 0) throw systemError(duplicate, `duplicate ${HANDLE_NOUN} ${value}`);
     return new ExternalHandle(type, duplicate);
   }
 
   /** The Vulkan handle type. */
-  get type(): HandleType {
+  get type(): Type {
     return this.#type;
   }
 
@@ -74,8 +90,8 @@ export class ExternalHandle implements Disposable {
     return this.#value === DISPOSED;
   }
 
-  /** Another handle of the same memory, which closes independently. */
-  duplicate(): ExternalHandle {
+  /** Another handle of the same payload, which closes independently. */
+  duplicate(): ExternalHandle<Type> {
     return ExternalHandle.#duplicate(this.#type, this.value);
   }
 
@@ -96,7 +112,7 @@ export class ExternalHandle implements Disposable {
   release(): number {
     const value = this.value;
     this.#value = DISPOSED;
-    if (!isKmt(this.#type)) nativeHandles().release(value);
+    if (!isUnowned(this.#type, value)) nativeHandles().release(value);
     return value;
   }
 
@@ -105,7 +121,7 @@ export class ExternalHandle implements Disposable {
     const value = this.#value;
     if (value === DISPOSED) return;
     this.#value = DISPOSED;
-    if (!isKmt(this.#type)) nativeHandles().close(value);
+    if (!isUnowned(this.#type, value)) nativeHandles().close(value);
   }
 
   /** The same as `dispose()`. */
@@ -119,13 +135,14 @@ export class ExternalHandle implements Disposable {
   }
 }
 
-function checkRaw(type: HandleType, value: unknown): number {
-  handleTypes.parse(type, 'type');
-  if (!PLATFORM_HANDLE_TYPES.includes(type)) {
+function checkRaw(type: AnyHandleType, value: unknown): number {
+  if (!PLATFORM_TYPES.includes(type)) {
+    if (!semaphoreHandleTypes.all.includes(type as SemaphoreHandleType)) handleTypes.parse(type, 'type');
     throw new VkmemError(
       'ERR_UNSUPPORTED',
-      `An ExternalHandle cannot hold '${type}' on ${process.platform}; use one of ${PLATFORM_HANDLE_TYPES.join(', ')}`,
+      `An ExternalHandle cannot hold '${type}' on ${process.platform}; use one of ${PLATFORM_TYPES.join(', ')}`,
     );
   }
-  return isKmt(type) ? uint32(value, 'value', 1) : integer(value, 'value', WINDOWS ? 1 : 0, 0x7fffffff);
+  if (isKmt(type)) return uint32(value, 'value', 1);
+  return integer(value, 'value', type === 'sync-fd' ? SIGNALED_SYNC_FD : WINDOWS ? 1 : 0, 0x7fffffff);
 }

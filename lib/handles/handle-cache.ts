@@ -1,26 +1,27 @@
 import type { HandleType } from '../vk/generated/enums.js';
 import { ExternalHandle } from './external-handle.js';
+import type { AnyHandleType } from './handle-types.js';
 
 /**
- * The exported handles of one memory. Vulkan allows one vkGetMemoryWin32HandleKHR per memory and NT handle type, and
+ * The exported handles of one memory or semaphore. Vulkan allows one export of each NT handle type, and
  * on every platform a duplicate is cheaper than a call into the driver.
  */
-export class HandleCache {
-  readonly #fetch: (type: HandleType) => number;
+export class HandleCache<Type extends AnyHandleType = HandleType> {
+  readonly #fetch: (type: Type) => number;
   /** Nearly always one, so a search beats a Map. */
-  readonly #handles: ExternalHandle[] = [];
+  readonly #handles: ExternalHandle<Type>[] = [];
 
   /** `fetch` asks the driver and gives a value from `HandleTable::AddFromDriver`, or a KMT value; or it throws. */
-  constructor(fetch: (type: HandleType) => number) {
+  constructor(fetch: (type: Type) => number) {
     this.#fetch = fetch;
   }
 
-  has(type: unknown): type is HandleType {
+  has(type: unknown): type is Type {
     return this.#find(type) !== undefined;
   }
 
   /** A handle that belongs to the caller. */
-  duplicate(type: HandleType): ExternalHandle {
+  duplicate(type: Type): ExternalHandle<Type> {
     const known = this.#find(type);
     if (known !== undefined) return known.duplicate();
     const fetched = ExternalHandle.own(type, this.#fetch(type));
@@ -34,7 +35,7 @@ export class HandleCache {
     while (this.#handles.length > 0) this.#handles.pop()!.dispose();
   }
 
-  #find(type: unknown): ExternalHandle | undefined {
+  #find(type: unknown): ExternalHandle<Type> | undefined {
     const handles = this.#handles;
     for (let i = 0; i < handles.length; i++) if (handles[i]!.type === type) return handles[i];
     return undefined;

@@ -1,13 +1,11 @@
-import { show } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
 import { handleTypes, type HandleType } from '../vk/generated/enums.js';
+import { flag, invalid, malformed, record, uuid, whole } from './descriptor-members.js';
 import { DESCRIPTOR_VERSION, type MemoryDescriptor } from './descriptor.js';
 
-const UINT32_MAX = 0xffffffff;
 const MAX_MEMORY_TYPES = 32;
 const MAX_DEVICE_GROUP_SIZE = 32;
 const MEMORY_ID = /^[0-9a-f]{32}$/;
-const UUID = /^[0-9a-f]{8}-[0-9a-f]{4}-[0-9a-f]{4}-[0-9a-f]{4}-[0-9a-f]{12}$/;
 
 /**
  * Checks a descriptor from a caller or a peer, as far as that needs no device. Reads each member once and returns a
@@ -102,11 +100,6 @@ function memoryId(value: unknown): string {
   throw malformed('memoryId', value, '32 lower-case hex digits');
 }
 
-function uuid(value: unknown, name: string): string {
-  if (typeof value === 'string' && UUID.test(value)) return value;
-  throw malformed(name, value, 'a UUID in lower-case hex digits, grouped 8-4-4-4-12');
-}
-
 function deviceList(value: unknown): string[] {
   const length = Array.isArray(value) ? value.length : 0;
   if (!(length >= 1 && length <= MAX_DEVICE_GROUP_SIZE)) {
@@ -115,28 +108,4 @@ function deviceList(value: unknown): string[] {
   const list: string[] = [];
   for (let i = 0; i < length; i++) list.push(uuid((value as unknown[])[i], 'entry of deviceUUIDs'));
   return list;
-}
-
-function whole(value: unknown, name: string, min = 0, max = UINT32_MAX): number {
-  const number = typeof value === 'bigint' ? Number(value) : value;
-  if (typeof number === 'number' && Number.isInteger(number) && number >= min && number <= max) return number + 0;
-  throw malformed(name, value, `an integer from ${min} to ${max}`);
-}
-
-function flag(value: unknown, name: string): boolean {
-  if (typeof value === 'boolean') return value;
-  throw malformed(name, value, 'a boolean');
-}
-
-function record(value: unknown, name: string): Readonly<Record<string, unknown>> {
-  if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value as Record<string, unknown>;
-  throw malformed(name, value, 'an object');
-}
-
-function malformed(name: string, value: unknown, expected: string): VkmemError {
-  return invalid(`${name} is ${show(value)}, but must be ${expected}`);
-}
-
-function invalid(problem: string): VkmemError {
-  return new VkmemError('ERR_INVALID_DESCRIPTOR', `Invalid descriptor: ${problem}; pass it on as it was exported`);
 }

@@ -94,6 +94,7 @@ enum VkStructureType : int32_t {
   VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO = 5,
   VK_STRUCTURE_TYPE_MAPPED_MEMORY_RANGE = 6,
   VK_STRUCTURE_TYPE_FENCE_CREATE_INFO = 8,
+  VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO = 9,
   VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO = 12,
   VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO = 14,
   VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO = 39,
@@ -123,8 +124,16 @@ enum VkStructureType : int32_t {
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ID_PROPERTIES = 1000071004,
   VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO = 1000072000,
   VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO = 1000072001,
+  VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO = 1000077000,
+  VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_SEMAPHORE_INFO = 1000076000,
+  VK_STRUCTURE_TYPE_EXTERNAL_SEMAPHORE_PROPERTIES = 1000076001,
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_3_PROPERTIES = 1000168000,
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES = 1000196000,
+  VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES = 1000207000,
+  VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_PROPERTIES = 1000207001,
+  VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO = 1000207002,
+  VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO = 1000207004,
+  VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO = 1000207005,
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_BUFFER_DEVICE_ADDRESS_FEATURES = 1000257000,
   VK_STRUCTURE_TYPE_IMPORT_MEMORY_WIN32_HANDLE_INFO_KHR = 1000073000,
   VK_STRUCTURE_TYPE_MEMORY_WIN32_HANDLE_PROPERTIES_KHR = 1000073002,
@@ -132,6 +141,10 @@ enum VkStructureType : int32_t {
   VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR = 1000074000,
   VK_STRUCTURE_TYPE_MEMORY_FD_PROPERTIES_KHR = 1000074001,
   VK_STRUCTURE_TYPE_MEMORY_GET_FD_INFO_KHR = 1000074002,
+  VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR = 1000078000,
+  VK_STRUCTURE_TYPE_SEMAPHORE_GET_WIN32_HANDLE_INFO_KHR = 1000078003,
+  VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR = 1000079000,
+  VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR = 1000079001,
   VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT = 1000128000,
   VK_STRUCTURE_TYPE_DEBUG_UTILS_LABEL_EXT = 1000128002,
   VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CALLBACK_DATA_EXT = 1000128003,
@@ -891,6 +904,37 @@ struct VkSubmitInfo {
   uint32_t signalSemaphoreCount;
   const VkSemaphore* pSignalSemaphores;
 };
+enum VkExternalSemaphoreHandleTypeFlagBits : int32_t {
+  VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT = 1,
+  VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_BIT = 2,
+  VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_KMT_BIT = 4,
+  VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_D3D12_FENCE_BIT = 8,
+  VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT = 16,
+};
+struct VkPhysicalDeviceExternalSemaphoreInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkExternalSemaphoreHandleTypeFlagBits handleType;
+};
+typedef VkFlags VkExternalSemaphoreHandleTypeFlags;
+enum VkExternalSemaphoreFeatureFlagBits : int32_t {
+  VK_EXTERNAL_SEMAPHORE_FEATURE_EXPORTABLE_BIT = 1,
+  VK_EXTERNAL_SEMAPHORE_FEATURE_IMPORTABLE_BIT = 2,
+};
+typedef VkFlags VkExternalSemaphoreFeatureFlags;
+struct VkExternalSemaphoreProperties {
+  VkStructureType sType;
+  void* pNext;
+  VkExternalSemaphoreHandleTypeFlags exportFromImportedHandleTypes;
+  VkExternalSemaphoreHandleTypeFlags compatibleHandleTypes;
+  VkExternalSemaphoreFeatureFlags externalSemaphoreFeatures;
+};
+typedef VkFlags VkSemaphoreCreateFlags;
+struct VkSemaphoreCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkSemaphoreCreateFlags flags;
+};
 typedef VkFlags VkDebugUtilsMessengerCreateFlagsEXT;
 enum VkDebugUtilsMessageSeverityFlagBitsEXT : int32_t {
   VK_DEBUG_UTILS_MESSAGE_SEVERITY_VERBOSE_BIT_EXT = 1,
@@ -967,6 +1011,58 @@ struct VkMemoryWin32HandlePropertiesKHR {
   VkStructureType sType;
   void* pNext;
   uint32_t memoryTypeBits;
+};
+struct VkSemaphoreGetFdInfoKHR {
+  VkStructureType sType;
+  const void* pNext;
+  VkSemaphore semaphore;
+  VkExternalSemaphoreHandleTypeFlagBits handleType;
+};
+enum VkSemaphoreImportFlagBits : int32_t {
+  VK_SEMAPHORE_IMPORT_TEMPORARY_BIT = 1,
+};
+typedef VkFlags VkSemaphoreImportFlags;
+struct VkImportSemaphoreFdInfoKHR {
+  VkStructureType sType;
+  const void* pNext;
+  VkSemaphore semaphore;
+  VkSemaphoreImportFlags flags;
+  VkExternalSemaphoreHandleTypeFlagBits handleType;
+  int fd;
+};
+struct VkSemaphoreGetWin32HandleInfoKHR {
+  VkStructureType sType;
+  const void* pNext;
+  VkSemaphore semaphore;
+  VkExternalSemaphoreHandleTypeFlagBits handleType;
+};
+using LPCWSTR = const wchar_t*;
+struct VkImportSemaphoreWin32HandleInfoKHR {
+  VkStructureType sType;
+  const void* pNext;
+  VkSemaphore semaphore;
+  VkSemaphoreImportFlags flags;
+  VkExternalSemaphoreHandleTypeFlagBits handleType;
+  HANDLE handle;
+  LPCWSTR name;
+};
+struct VkSemaphoreSignalInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkSemaphore semaphore;
+  uint64_t value;
+};
+enum VkSemaphoreWaitFlagBits : int32_t {
+  VK_SEMAPHORE_WAIT_ANY_BIT = 1,
+};
+typedef VkFlags VkSemaphoreWaitFlags;
+struct VkSemaphoreWaitInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkSemaphoreWaitFlags flags;
+  uint32_t semaphoreCount;
+  const VkSemaphore* pSemaphores;
+  const uint64_t* pValues;
 };
 struct VkMemoryHostPointerPropertiesEXT {
   VkStructureType sType;
@@ -1076,6 +1172,31 @@ struct VkPhysicalDeviceExternalImageFormatInfo {
   const void* pNext;
   VkExternalMemoryHandleTypeFlagBits handleType;
 };
+struct VkPhysicalDeviceTimelineSemaphoreFeatures {
+  VkStructureType sType;
+  void* pNext;
+  VkBool32 timelineSemaphore;
+};
+struct VkPhysicalDeviceTimelineSemaphoreProperties {
+  VkStructureType sType;
+  void* pNext;
+  uint64_t maxTimelineSemaphoreValueDifference;
+};
+enum VkSemaphoreType : int32_t {
+  VK_SEMAPHORE_TYPE_BINARY = 0,
+  VK_SEMAPHORE_TYPE_TIMELINE = 1,
+};
+struct VkSemaphoreTypeCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkSemaphoreType semaphoreType;
+  uint64_t initialValue;
+};
+struct VkExportSemaphoreCreateInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkExternalSemaphoreHandleTypeFlags handleTypes;
+};
 struct VkExternalImageFormatProperties {
   VkStructureType sType;
   void* pNext;
@@ -1093,7 +1214,6 @@ struct VkImportMemoryFdInfoKHR {
   VkExternalMemoryHandleTypeFlagBits handleType;
   int fd;
 };
-using LPCWSTR = const wchar_t*;
 struct VkImportMemoryWin32HandleInfoKHR {
   VkStructureType sType;
   const void* pNext;
@@ -1149,12 +1269,22 @@ using PFN_vkDestroyFence = void (*)(VkDevice device, VkFence fence, const VkAllo
 using PFN_vkResetFences = VkResult (*)(VkDevice device, uint32_t fenceCount, const VkFence* pFences);
 using PFN_vkWaitForFences = VkResult (*)(VkDevice device, uint32_t fenceCount, const VkFence* pFences, VkBool32 waitAll, uint64_t timeout);
 using PFN_vkQueueSubmit = VkResult (*)(VkQueue queue, uint32_t submitCount, const VkSubmitInfo* pSubmits, VkFence fence);
+using PFN_vkGetPhysicalDeviceExternalSemaphoreProperties = void (*)(VkPhysicalDevice physicalDevice, const VkPhysicalDeviceExternalSemaphoreInfo* pExternalSemaphoreInfo, VkExternalSemaphoreProperties* pExternalSemaphoreProperties);
+using PFN_vkCreateSemaphore = VkResult (*)(VkDevice device, const VkSemaphoreCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkSemaphore* pSemaphore);
+using PFN_vkDestroySemaphore = void (*)(VkDevice device, VkSemaphore semaphore, const VkAllocationCallbacks* pAllocator);
 using PFN_vkCreateDebugUtilsMessengerEXT = VkResult (*)(VkInstance instance, const VkDebugUtilsMessengerCreateInfoEXT* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkDebugUtilsMessengerEXT* pMessenger);
 using PFN_vkDestroyDebugUtilsMessengerEXT = void (*)(VkInstance instance, VkDebugUtilsMessengerEXT messenger, const VkAllocationCallbacks* pAllocator);
 using PFN_vkGetMemoryFdKHR = VkResult (*)(VkDevice device, const VkMemoryGetFdInfoKHR* pGetFdInfo, int* pFd);
 using PFN_vkGetMemoryFdPropertiesKHR = VkResult (*)(VkDevice device, VkExternalMemoryHandleTypeFlagBits handleType, int fd, VkMemoryFdPropertiesKHR* pMemoryFdProperties);
 using PFN_vkGetMemoryWin32HandleKHR = VkResult (*)(VkDevice device, const VkMemoryGetWin32HandleInfoKHR* pGetWin32HandleInfo, HANDLE* pHandle);
 using PFN_vkGetMemoryWin32HandlePropertiesKHR = VkResult (*)(VkDevice device, VkExternalMemoryHandleTypeFlagBits handleType, HANDLE handle, VkMemoryWin32HandlePropertiesKHR* pMemoryWin32HandleProperties);
+using PFN_vkGetSemaphoreFdKHR = VkResult (*)(VkDevice device, const VkSemaphoreGetFdInfoKHR* pGetFdInfo, int* pFd);
+using PFN_vkImportSemaphoreFdKHR = VkResult (*)(VkDevice device, const VkImportSemaphoreFdInfoKHR* pImportSemaphoreFdInfo);
+using PFN_vkGetSemaphoreWin32HandleKHR = VkResult (*)(VkDevice device, const VkSemaphoreGetWin32HandleInfoKHR* pGetWin32HandleInfo, HANDLE* pHandle);
+using PFN_vkImportSemaphoreWin32HandleKHR = VkResult (*)(VkDevice device, const VkImportSemaphoreWin32HandleInfoKHR* pImportSemaphoreWin32HandleInfo);
+using PFN_vkGetSemaphoreCounterValue = VkResult (*)(VkDevice device, VkSemaphore semaphore, uint64_t* pValue);
+using PFN_vkSignalSemaphore = VkResult (*)(VkDevice device, const VkSemaphoreSignalInfo* pSignalInfo);
+using PFN_vkWaitSemaphores = VkResult (*)(VkDevice device, const VkSemaphoreWaitInfo* pWaitInfo, uint64_t timeout);
 using PFN_vkGetMemoryHostPointerPropertiesEXT = VkResult (*)(VkDevice device, VkExternalMemoryHandleTypeFlagBits handleType, const void* pHostPointer, VkMemoryHostPointerPropertiesEXT* pMemoryHostPointerProperties);
 
 #define VKMEM_GLOBAL_COMMANDS(X) \
@@ -1174,6 +1304,7 @@ using PFN_vkGetMemoryHostPointerPropertiesEXT = VkResult (*)(VkDevice device, Vk
   X(vkGetPhysicalDeviceExternalBufferProperties, true) \
   X(vkGetPhysicalDeviceImageFormatProperties2, true) \
   X(vkCreateDevice, true) \
+  X(vkGetPhysicalDeviceExternalSemaphoreProperties, true) \
   X(vkCreateDebugUtilsMessengerEXT, false) \
   X(vkDestroyDebugUtilsMessengerEXT, false)
 
@@ -1209,8 +1340,17 @@ using PFN_vkGetMemoryHostPointerPropertiesEXT = VkResult (*)(VkDevice device, Vk
   X(vkResetFences, true) \
   X(vkWaitForFences, true) \
   X(vkQueueSubmit, true) \
+  X(vkCreateSemaphore, true) \
+  X(vkDestroySemaphore, true) \
   X(vkGetMemoryFdKHR, false) \
   X(vkGetMemoryFdPropertiesKHR, false) \
   X(vkGetMemoryWin32HandleKHR, false) \
   X(vkGetMemoryWin32HandlePropertiesKHR, false) \
+  X(vkGetSemaphoreFdKHR, false) \
+  X(vkImportSemaphoreFdKHR, false) \
+  X(vkGetSemaphoreWin32HandleKHR, false) \
+  X(vkImportSemaphoreWin32HandleKHR, false) \
+  X(vkGetSemaphoreCounterValue, false) \
+  X(vkSignalSemaphore, false) \
+  X(vkWaitSemaphores, false) \
   X(vkGetMemoryHostPointerPropertiesEXT, false)

@@ -13,12 +13,15 @@ export const coreCommands = `
   vkCreateCommandPool vkDestroyCommandPool vkAllocateCommandBuffers vkBeginCommandBuffer vkEndCommandBuffer
   vkCmdPipelineBarrier vkCmdCopyBuffer vkCmdCopyBufferToImage vkCmdCopyImageToBuffer
   vkCreateFence vkDestroyFence vkResetFences vkWaitForFences vkQueueSubmit
+  vkGetPhysicalDeviceExternalSemaphoreProperties vkCreateSemaphore vkDestroySemaphore
 `.match(/\w+/g);
 
 /** Commands that are null unless their extension is enabled. */
 export const extensionCommands = `
   vkCreateDebugUtilsMessengerEXT vkDestroyDebugUtilsMessengerEXT
   vkGetMemoryFdKHR vkGetMemoryFdPropertiesKHR vkGetMemoryWin32HandleKHR vkGetMemoryWin32HandlePropertiesKHR
+  vkGetSemaphoreFdKHR vkImportSemaphoreFdKHR vkGetSemaphoreWin32HandleKHR vkImportSemaphoreWin32HandleKHR
+  vkGetSemaphoreCounterValue vkSignalSemaphore vkWaitSemaphores
   vkGetMemoryHostPointerPropertiesEXT
 `.match(/\w+/g);
 
@@ -33,6 +36,8 @@ export const chainedTypes = `
   VkPhysicalDeviceMemoryPriorityFeaturesEXT VkPhysicalDeviceProtectedMemoryFeatures
   VkPhysicalDeviceExternalMemoryScreenBufferFeaturesQNX VkDeviceGroupDeviceCreateInfo VkDeviceGroupSubmitInfo
   VkExternalMemoryBufferCreateInfo VkExternalMemoryImageCreateInfo VkPhysicalDeviceExternalImageFormatInfo
+  VkPhysicalDeviceTimelineSemaphoreFeatures VkPhysicalDeviceTimelineSemaphoreProperties VkSemaphoreTypeCreateInfo
+  VkExportSemaphoreCreateInfo
   VkExternalImageFormatProperties VkMemoryDedicatedRequirements VkImportMemoryFdInfoKHR VkImportMemoryWin32HandleInfoKHR
 `.match(/\w+/g);
 
@@ -60,6 +65,13 @@ export const nameTables = [
     'ExternalFeature',
     'external memory feature',
     'VK_EXTERNAL_MEMORY_FEATURE_',
+  ],
+  [
+    'VkExternalSemaphoreHandleTypeFlagBits',
+    'semaphoreHandleTypes',
+    'SemaphoreHandleType',
+    'semaphore handle type',
+    'VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_',
   ],
   ['VkMemoryAllocateFlagBits', 'allocateFlags', 'MemoryAllocateFlag', 'memory allocate flag', 'VK_MEMORY_ALLOCATE_'],
   ['VkMemoryPropertyFlagBits', 'memoryProperties', 'MemoryPropertyFlag', 'memory property', 'VK_MEMORY_PROPERTY_'],

@@ -72,6 +72,22 @@ test.each(frames)('version 1 of $message is written and read as in the fixture',
   }
 });
 
+test.each(fixture('wire-v2').frames)('version 2 of $message is written and read as in the fixture', (sample) => {
+  const { inline, hex, ...frame } = sample;
+  const [bytes, fds] = written(frame, inline);
+  expect(bytes.toString('hex')).toBe(hex);
+  expect(decode([[Buffer.from(hex, 'hex'), fds]], inline).frames).toEqual([frame]);
+});
+
+test('a semaphore in a frame of version 1 is refused', () => {
+  const bytes = Buffer.from(fixture('wire-v2').frames[0].hex, 'hex');
+  bytes.writeUInt16LE(1, wire.FIELD.version);
+  expect(decode([[bytes, [10, 11]]], false)).toMatchObject({
+    error: { code: 'ERR_INVALID_DESCRIPTOR' },
+    left: [10, 11],
+  });
+});
+
 test('version 1 of a receipt is as in the fixture', () => {
   expect(wire.encodeReceipt().toString('hex')).toBe(receipt);
   expect(decode([[Buffer.from(receipt, 'hex')]], true).frames).toEqual(['receipt']);

@@ -61,6 +61,18 @@ export const externalFeatures = new Names<ExternalFeature>('external memory feat
   importable: 0x4,
 });
 
+/** A value of `VkExternalSemaphoreHandleTypeFlagBits`. */
+export type SemaphoreHandleType =
+  'opaque-fd' | 'opaque-win32' | 'opaque-win32-kmt' | 'd3d12-fence' | 'sync-fd' | 'zircon-event';
+export const semaphoreHandleTypes = new Names<SemaphoreHandleType>('semaphore handle type', {
+  'opaque-fd': 0x1,
+  'opaque-win32': 0x2,
+  'opaque-win32-kmt': 0x4,
+  'd3d12-fence': 0x8,
+  'sync-fd': 0x10,
+  'zircon-event': 0x80,
+});
+
 /** A value of `VkMemoryAllocateFlagBits`. */
 export type MemoryAllocateFlag = 'device-mask' | 'device-address' | 'device-address-capture-replay' | 'zero-initialize';
 export const allocateFlags = new Names<MemoryAllocateFlag>('memory allocate flag', {

@@ -10,7 +10,7 @@ const describing = (descriptor) =>
 
 const FAULTS = {
   garbage: [Buffer.from('GET / HTTP/1.1\r\n\r\n'), 'ERR_PROTOCOL'],
-  'a later version': [rawFrame('0', '', { version: 2 }), 'ERR_UNKNOWN_VERSION'],
+  'a later version': [rawFrame('0', '', { version: 3 }), 'ERR_UNKNOWN_VERSION'],
   'a huge length': [rawFrame('', '', { messageSize: 0xffffffff }), 'ERR_MESSAGE_TOO_LARGE'],
   'one byte too many': [rawFrame('', '', { messageSize: MIB + 1 }), 'ERR_MESSAGE_TOO_LARGE'],
   'huge descriptors': [rawFrame('0', '', { descriptorsSize: MIB }), 'ERR_MESSAGE_TOO_LARGE'],

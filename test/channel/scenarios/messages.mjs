@@ -15,7 +15,7 @@ export const scenarios = {
     const strings = ['', 'größe 😀 \ufffd', '\ud800', '€'.repeat(4094), '€'.repeat(4095), '\\"['.repeat(500)];
     for (const message of [null, 0, false, { a: [1.5] }, ...strings, nested(128), 'x'.repeat(MIB - 2)]) {
       await channel.send(message);
-      assert.deepEqual(await channel.receive(), { message, attachments: [] });
+      assert.deepEqual(await channel.receive(), { message, attachments: [], semaphores: [] });
     }
     channel.dispose();
     assert.equal(await child.exited, 0);
