@@ -6,7 +6,6 @@
 #include <cstring>
 #include <system_error>
 #include <thread>
-#include <utility>
 #include <vector>
 
 #include "pages.h"
@@ -14,10 +13,14 @@
 namespace vkmem {
 namespace {
 
+constexpr size_t kMiB = size_t{1} << 20;
 // What a thread takes at a time. Pages that were populated just now are still in its cache when it copies them.
-constexpr size_t kChunkSize = size_t{512} << 10;
-// Starting a thread takes about as long as copying a megabyte or two that is in the cache.
-constexpr size_t kSmallestForTwoThreads = size_t{6} << 20;
+constexpr size_t kChunkSize = kMiB;
+// Enough to tell whether pages are missing.
+constexpr size_t kFirstChunkSize = kMiB / 16;
+// Two cores share page faults well. Without any, a second one only slows a copy that fits the cache.
+constexpr size_t kTwoThreadsWithFaults = 2 * kMiB;
+constexpr size_t kTwoThreads = 24 * kMiB;
 constexpr size_t kSmallestPage = 4096;
 
 bool Overlaps(const HostCopy& copy) {
@@ -48,28 +51,33 @@ void PopulateRange(const HostCopy& copy, size_t begin, size_t end) {
   populate(copy.source, copy.source_pitch, os::PageAccess::kRead);
 }
 
-// Takes chunks until none is left. Populating is far cheaper than a fault for each page, but slows a copy whose pages
-// are there. So a chunk is populated only if the one before it had pages missing.
-void CopyChunks(const HostCopy& copy, std::atomic<size_t>& next) {
-  const size_t total = copy.row_size * copy.row_count;
-  int64_t faults_before = os::PageFaultCount();
-  for (size_t begin = next.fetch_add(kChunkSize); begin < total; begin = next.fetch_add(kChunkSize)) {
-    const size_t end = std::min(begin + kChunkSize, total);
-    const int64_t faults = os::PageFaultCount();
-    if (std::exchange(faults_before, faults) != faults) PopulateRange(copy, begin, end);
-    CopyRange(copy, begin, end);
-  }
+// Gives whether any page was missing.
+bool CopyChunk(const HostCopy& copy, size_t begin, size_t end, bool populate) {
+  const int64_t faults = os::PageFaultCount();
+  if (populate) PopulateRange(copy, begin, end);
+  CopyRange(copy, begin, end);
+  return os::PageFaultCount() != faults;
 }
 
-void CopyLarge(const HostCopy& copy) {
-  std::atomic<size_t> next = 0;
+// Populating is far cheaper than a fault for each page, but slows a copy whose pages are there. So a chunk is populated
+// only if the one before it had pages missing.
+void CopyInChunks(const HostCopy& copy, size_t total) {
+  const bool faulted = CopyChunk(copy, 0, kFirstChunkSize, false);
+  std::atomic<size_t> next = kFirstChunkSize;
+  const auto take_chunks = [&] {
+    bool populate = faulted;
+    for (size_t begin = next.fetch_add(kChunkSize); begin < total; begin = next.fetch_add(kChunkSize)) {
+      populate = CopyChunk(copy, begin, std::min(begin + kChunkSize, total), populate);
+    }
+  };
+
   std::thread second;
   try {
-    if (copy.row_size * copy.row_count >= kSmallestForTwoThreads) second = std::thread([&] { CopyChunks(copy, next); });
+    if (total >= (faulted ? kTwoThreadsWithFaults : kTwoThreads)) second = std::thread(take_chunks);
   } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch)
     // The process may have no more threads, so this one takes every chunk.
   }
-  CopyChunks(copy, next);
+  take_chunks();
   if (second.joinable()) second.join();
 }
 
@@ -92,7 +100,7 @@ void Copy(const HostCopy& copy) {
   if (Overlaps(copy)) {
     CopyOverlapping(copy);
   } else if (total > kChunkSize) {
-    CopyLarge(copy);
+    CopyInChunks(copy, total);
   } else {
     CopyRange(copy, 0, total);
   }
