@@ -14,6 +14,23 @@ export interface BufferDescription {
   readonly handleTypes: number;
 }
 
+/** An image's layout in the terms of Linux's DRM, which any driver can import. */
+export interface DrmDescription {
+  /** The four characters of its format. */
+  readonly fourcc: string;
+  /** Its format modifier, as `0x` and 16 hex digits. */
+  readonly modifier: string;
+  /** Its memory planes, in order. */
+  readonly planes: readonly {
+    /** Which of the attachment's handles holds the plane, counted from 0. */
+    readonly handle: number;
+    /** Where the plane starts, in bytes from the start of the image's range. */
+    readonly offset: number;
+    /** In bytes, from one row to the next. */
+    readonly stride: number;
+  }[];
+}
+
 /** How an image was created: the members of `VkImageCreateInfo`. Enums and masks are Vulkan's own numbers. */
 export interface ImageDescription {
   /** Tells it from a buffer. */
@@ -40,6 +57,8 @@ export interface ImageDescription {
   readonly handleTypes: number;
   /** The `VkImageLayout` that the exporter left the image in. */
   readonly layout: number;
+  /** In a descriptor of version 2, how the image lies in its memory. */
+  readonly drm?: DrmDescription;
 }
 
 type Writable<Value> = { -readonly [Key in keyof Value]: Value[Key] };

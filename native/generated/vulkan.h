@@ -104,6 +104,7 @@ enum VkStructureType : int32_t {
   VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER = 44,
   VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER = 45,
   VK_STRUCTURE_TYPE_MEMORY_BARRIER = 46,
+  VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_INFO = 1000157001,
   VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS = 1000127000,
   VK_STRUCTURE_TYPE_DEVICE_GROUP_SUBMIT_INFO = 1000060005,
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_GROUP_PROPERTIES = 1000070000,
@@ -113,6 +114,7 @@ enum VkStructureType : int32_t {
   VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2 = 1000146003,
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2 = 1000059000,
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2 = 1000059001,
+  VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_2 = 1000059002,
   VK_STRUCTURE_TYPE_IMAGE_FORMAT_PROPERTIES_2 = 1000059003,
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2 = 1000059004,
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PROPERTIES_2 = 1000059006,
@@ -128,6 +130,8 @@ enum VkStructureType : int32_t {
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_SEMAPHORE_INFO = 1000076000,
   VK_STRUCTURE_TYPE_EXTERNAL_SEMAPHORE_PROPERTIES = 1000076001,
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_3_PROPERTIES = 1000168000,
+  VK_STRUCTURE_TYPE_BIND_IMAGE_PLANE_MEMORY_INFO = 1000156002,
+  VK_STRUCTURE_TYPE_IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO = 1000156003,
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES = 1000196000,
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES = 1000207000,
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_PROPERTIES = 1000207001,
@@ -149,6 +153,11 @@ enum VkStructureType : int32_t {
   VK_STRUCTURE_TYPE_DEBUG_UTILS_LABEL_EXT = 1000128002,
   VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CALLBACK_DATA_EXT = 1000128003,
   VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT = 1000128004,
+  VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_EXT = 1000158000,
+  VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_DRM_FORMAT_MODIFIER_INFO_EXT = 1000158002,
+  VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_LIST_CREATE_INFO_EXT = 1000158003,
+  VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_EXPLICIT_CREATE_INFO_EXT = 1000158004,
+  VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_PROPERTIES_EXT = 1000158005,
   VK_STRUCTURE_TYPE_MEMORY_HOST_POINTER_PROPERTIES_EXT = 1000178001,
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_MEMORY_HOST_PROPERTIES_EXT = 1000178002,
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_COHERENT_MEMORY_FEATURES_AMD = 1000229000,
@@ -707,6 +716,68 @@ struct VkSubresourceLayout {
   VkDeviceSize arrayPitch;
   VkDeviceSize depthPitch;
 };
+enum VkFormatFeatureFlagBits : int32_t {
+  VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT = 1,
+  VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT = 2,
+  VK_FORMAT_FEATURE_STORAGE_IMAGE_ATOMIC_BIT = 4,
+  VK_FORMAT_FEATURE_UNIFORM_TEXEL_BUFFER_BIT = 8,
+  VK_FORMAT_FEATURE_STORAGE_TEXEL_BUFFER_BIT = 16,
+  VK_FORMAT_FEATURE_STORAGE_TEXEL_BUFFER_ATOMIC_BIT = 32,
+  VK_FORMAT_FEATURE_VERTEX_BUFFER_BIT = 64,
+  VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT = 128,
+  VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BLEND_BIT = 256,
+  VK_FORMAT_FEATURE_DEPTH_STENCIL_ATTACHMENT_BIT = 512,
+  VK_FORMAT_FEATURE_BLIT_SRC_BIT = 1024,
+  VK_FORMAT_FEATURE_BLIT_DST_BIT = 2048,
+  VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT = 4096,
+  VK_FORMAT_FEATURE_TRANSFER_SRC_BIT = 16384,
+  VK_FORMAT_FEATURE_TRANSFER_DST_BIT = 32768,
+  VK_FORMAT_FEATURE_MIDPOINT_CHROMA_SAMPLES_BIT = 131072,
+  VK_FORMAT_FEATURE_SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER_BIT = 262144,
+  VK_FORMAT_FEATURE_SAMPLED_IMAGE_YCBCR_CONVERSION_SEPARATE_RECONSTRUCTION_FILTER_BIT = 524288,
+  VK_FORMAT_FEATURE_SAMPLED_IMAGE_YCBCR_CONVERSION_CHROMA_RECONSTRUCTION_EXPLICIT_BIT = 1048576,
+  VK_FORMAT_FEATURE_SAMPLED_IMAGE_YCBCR_CONVERSION_CHROMA_RECONSTRUCTION_EXPLICIT_FORCEABLE_BIT = 2097152,
+  VK_FORMAT_FEATURE_DISJOINT_BIT = 4194304,
+  VK_FORMAT_FEATURE_COSITED_CHROMA_SAMPLES_BIT = 8388608,
+  VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_MINMAX_BIT = 65536,
+};
+typedef VkFlags VkFormatFeatureFlags;
+struct VkFormatProperties {
+  VkFormatFeatureFlags linearTilingFeatures;
+  VkFormatFeatureFlags optimalTilingFeatures;
+  VkFormatFeatureFlags bufferFeatures;
+};
+struct VkFormatProperties2 {
+  VkStructureType sType;
+  void* pNext;
+  VkFormatProperties formatProperties;
+};
+struct VkBindImageMemoryInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkImage image;
+  VkDeviceMemory memory;
+  VkDeviceSize memoryOffset;
+};
+using VkCommandBuffer = struct VkCommandBuffer_T*;
+struct VkImageSubresourceLayers {
+  VkImageAspectFlags aspectMask;
+  uint32_t mipLevel;
+  uint32_t baseArrayLayer;
+  uint32_t layerCount;
+};
+struct VkOffset3D {
+  int32_t x;
+  int32_t y;
+  int32_t z;
+};
+struct VkImageCopy {
+  VkImageSubresourceLayers srcSubresource;
+  VkOffset3D srcOffset;
+  VkImageSubresourceLayers dstSubresource;
+  VkOffset3D dstOffset;
+  VkExtent3D extent;
+};
 enum VkCommandPoolCreateFlagBits : int32_t {
   VK_COMMAND_POOL_CREATE_TRANSIENT_BIT = 1,
   VK_COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT = 2,
@@ -731,7 +802,6 @@ struct VkCommandBufferAllocateInfo {
   VkCommandBufferLevel level;
   uint32_t commandBufferCount;
 };
-using VkCommandBuffer = struct VkCommandBuffer_T*;
 enum VkCommandBufferUsageFlagBits : int32_t {
   VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT = 1,
   VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT = 2,
@@ -862,17 +932,6 @@ struct VkBufferCopy {
   VkDeviceSize srcOffset;
   VkDeviceSize dstOffset;
   VkDeviceSize size;
-};
-struct VkImageSubresourceLayers {
-  VkImageAspectFlags aspectMask;
-  uint32_t mipLevel;
-  uint32_t baseArrayLayer;
-  uint32_t layerCount;
-};
-struct VkOffset3D {
-  int32_t x;
-  int32_t y;
-  int32_t z;
 };
 struct VkBufferImageCopy {
   VkDeviceSize bufferOffset;
@@ -1069,6 +1128,11 @@ struct VkMemoryHostPointerPropertiesEXT {
   void* pNext;
   uint32_t memoryTypeBits;
 };
+struct VkImageDrmFormatModifierPropertiesEXT {
+  VkStructureType sType;
+  void* pNext;
+  uint64_t drmFormatModifier;
+};
 struct VkBaseOutStructure {
   VkStructureType sType;
   struct VkBaseOutStructure* pNext;
@@ -1197,6 +1261,48 @@ struct VkExportSemaphoreCreateInfo {
   const void* pNext;
   VkExternalSemaphoreHandleTypeFlags handleTypes;
 };
+struct VkDrmFormatModifierPropertiesEXT {
+  uint64_t drmFormatModifier;
+  uint32_t drmFormatModifierPlaneCount;
+  VkFormatFeatureFlags drmFormatModifierTilingFeatures;
+};
+struct VkDrmFormatModifierPropertiesListEXT {
+  VkStructureType sType;
+  void* pNext;
+  uint32_t drmFormatModifierCount;
+  VkDrmFormatModifierPropertiesEXT* pDrmFormatModifierProperties;
+};
+struct VkPhysicalDeviceImageDrmFormatModifierInfoEXT {
+  VkStructureType sType;
+  const void* pNext;
+  uint64_t drmFormatModifier;
+  VkSharingMode sharingMode;
+  uint32_t queueFamilyIndexCount;
+  const uint32_t* pQueueFamilyIndices;
+};
+struct VkImageDrmFormatModifierListCreateInfoEXT {
+  VkStructureType sType;
+  const void* pNext;
+  uint32_t drmFormatModifierCount;
+  const uint64_t* pDrmFormatModifiers;
+};
+struct VkImageDrmFormatModifierExplicitCreateInfoEXT {
+  VkStructureType sType;
+  const void* pNext;
+  uint64_t drmFormatModifier;
+  uint32_t drmFormatModifierPlaneCount;
+  const VkSubresourceLayout* pPlaneLayouts;
+};
+struct VkImagePlaneMemoryRequirementsInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkImageAspectFlagBits planeAspect;
+};
+struct VkBindImagePlaneMemoryInfo {
+  VkStructureType sType;
+  const void* pNext;
+  VkImageAspectFlagBits planeAspect;
+};
 struct VkExternalImageFormatProperties {
   VkStructureType sType;
   void* pNext;
@@ -1255,6 +1361,9 @@ using PFN_vkDestroyImage = void (*)(VkDevice device, VkImage image, const VkAllo
 using PFN_vkGetImageMemoryRequirements2 = void (*)(VkDevice device, const VkImageMemoryRequirementsInfo2* pInfo, VkMemoryRequirements2* pMemoryRequirements);
 using PFN_vkBindImageMemory = VkResult (*)(VkDevice device, VkImage image, VkDeviceMemory memory, VkDeviceSize memoryOffset);
 using PFN_vkGetImageSubresourceLayout = void (*)(VkDevice device, VkImage image, const VkImageSubresource* pSubresource, VkSubresourceLayout* pLayout);
+using PFN_vkGetPhysicalDeviceFormatProperties2 = void (*)(VkPhysicalDevice physicalDevice, VkFormat format, VkFormatProperties2* pFormatProperties);
+using PFN_vkBindImageMemory2 = VkResult (*)(VkDevice device, uint32_t bindInfoCount, const VkBindImageMemoryInfo* pBindInfos);
+using PFN_vkCmdCopyImage = void (*)(VkCommandBuffer commandBuffer, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageCopy* pRegions);
 using PFN_vkCreateCommandPool = VkResult (*)(VkDevice device, const VkCommandPoolCreateInfo* pCreateInfo, const VkAllocationCallbacks* pAllocator, VkCommandPool* pCommandPool);
 using PFN_vkDestroyCommandPool = void (*)(VkDevice device, VkCommandPool commandPool, const VkAllocationCallbacks* pAllocator);
 using PFN_vkAllocateCommandBuffers = VkResult (*)(VkDevice device, const VkCommandBufferAllocateInfo* pAllocateInfo, VkCommandBuffer* pCommandBuffers);
@@ -1286,6 +1395,7 @@ using PFN_vkGetSemaphoreCounterValue = VkResult (*)(VkDevice device, VkSemaphore
 using PFN_vkSignalSemaphore = VkResult (*)(VkDevice device, const VkSemaphoreSignalInfo* pSignalInfo);
 using PFN_vkWaitSemaphores = VkResult (*)(VkDevice device, const VkSemaphoreWaitInfo* pWaitInfo, uint64_t timeout);
 using PFN_vkGetMemoryHostPointerPropertiesEXT = VkResult (*)(VkDevice device, VkExternalMemoryHandleTypeFlagBits handleType, const void* pHostPointer, VkMemoryHostPointerPropertiesEXT* pMemoryHostPointerProperties);
+using PFN_vkGetImageDrmFormatModifierPropertiesEXT = VkResult (*)(VkDevice device, VkImage image, VkImageDrmFormatModifierPropertiesEXT* pProperties);
 
 #define VKMEM_GLOBAL_COMMANDS(X) \
   X(vkEnumerateInstanceVersion, true) \
@@ -1304,6 +1414,7 @@ using PFN_vkGetMemoryHostPointerPropertiesEXT = VkResult (*)(VkDevice device, Vk
   X(vkGetPhysicalDeviceExternalBufferProperties, true) \
   X(vkGetPhysicalDeviceImageFormatProperties2, true) \
   X(vkCreateDevice, true) \
+  X(vkGetPhysicalDeviceFormatProperties2, true) \
   X(vkGetPhysicalDeviceExternalSemaphoreProperties, true) \
   X(vkCreateDebugUtilsMessengerEXT, false) \
   X(vkDestroyDebugUtilsMessengerEXT, false)
@@ -1326,6 +1437,8 @@ using PFN_vkGetMemoryHostPointerPropertiesEXT = VkResult (*)(VkDevice device, Vk
   X(vkGetImageMemoryRequirements2, true) \
   X(vkBindImageMemory, true) \
   X(vkGetImageSubresourceLayout, true) \
+  X(vkBindImageMemory2, true) \
+  X(vkCmdCopyImage, true) \
   X(vkCreateCommandPool, true) \
   X(vkDestroyCommandPool, true) \
   X(vkAllocateCommandBuffers, true) \
@@ -1353,4 +1466,5 @@ using PFN_vkGetMemoryHostPointerPropertiesEXT = VkResult (*)(VkDevice device, Vk
   X(vkGetSemaphoreCounterValue, false) \
   X(vkSignalSemaphore, false) \
   X(vkWaitSemaphores, false) \
-  X(vkGetMemoryHostPointerPropertiesEXT, false)
+  X(vkGetMemoryHostPointerPropertiesEXT, false) \
+  X(vkGetImageDrmFormatModifierPropertiesEXT, false)

@@ -152,6 +152,12 @@ Napi::Value ImageSupport(State& state, const Instance& vk, VkPhysicalDevice devi
     Chain(info, external_info);
     Chain(result, external);
   }
+  auto modifier = Blank<VkPhysicalDeviceImageDrmFormatModifierInfoEXT>(
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_DRM_FORMAT_MODIFIER_INFO_EXT);
+  if (image.tiling == kModifierTiling) {
+    modifier.drmFormatModifier = ReadModifier(description);
+    Chain(info, modifier);
+  }
   const VkResult status = vk.vkGetPhysicalDeviceImageFormatProperties2(device, &info, &result);
   if (status == VK_ERROR_FORMAT_NOT_SUPPORTED) return state.env.Null();
   Check(status, "vkGetPhysicalDeviceImageFormatProperties2");
@@ -161,6 +167,25 @@ Napi::Value ImageSupport(State& state, const Instance& vk, VkPhysicalDevice devi
   record("width", limits.maxExtent.width)("height", limits.maxExtent.height)("depth", limits.maxExtent.depth);
   return record("mipLevels", limits.maxMipLevels)("arrayLayers", limits.maxArrayLayers)("samples", limits.sampleCounts)
       .object;
+}
+
+std::vector<Napi::Object> FormatModifiers(State& state, const Instance& vk, VkPhysicalDevice device, VkFormat format) {
+  const auto modifiers = Enumerate<VkDrmFormatModifierPropertiesEXT>(
+      "vkGetPhysicalDeviceFormatProperties2", [&](uint32_t* count, VkDrmFormatModifierPropertiesEXT* out) {
+        VkDrmFormatModifierPropertiesListEXT list{VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_EXT, nullptr,
+                                                  *count, out};
+        VkFormatProperties2 all{VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_2, &list, {}};
+        vk.vkGetPhysicalDeviceFormatProperties2(device, format, &all);
+        *count = list.drmFormatModifierCount;
+        return VK_SUCCESS;
+      });
+  std::vector<Napi::Object> records;
+  for (const auto& [modifier, plane_count, features] : modifiers) {
+    Record record(state.env);
+    record("modifier", Napi::BigInt::New(state.env, modifier))("planeCount", plane_count)("features", features);
+    records.push_back(record.object);
+  }
+  return records;
 }
 
 }  // namespace
@@ -176,6 +201,7 @@ void ExportQueryCalls(State& state, Napi::Object exports) {
   Export<QueueFamilyFlags>(state, exports, "queueFamilyFlags");
   Export<BufferSupport>(state, exports, "bufferSupport");
   Export<ImageSupport>(state, exports, "imageSupport");
+  Export<FormatModifiers>(state, exports, "formatModifiers");
 }
 
 }  // namespace vkmem

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <memory>
+#include <vector>
+
 #include "vulkan/memory.h"
 
 namespace vkmem {
@@ -24,13 +27,17 @@ class Resource {
   [[nodiscard]] VkBuffer buffer() const { return buffer_; }
   [[nodiscard]] VkImage image() const { return image_; }
 
-  [[nodiscard]] Requirements GetRequirements() const;
+  // Only a disjoint image has requirements for each memory plane.
+  [[nodiscard]] Requirements GetRequirements(uint32_t plane = 0) const;
   void Bind(const Memory& memory, uint64_t offset);
+  // Binds each memory plane of a disjoint image to the start of its memory.
+  void BindPlanes(const std::vector<std::shared_ptr<Memory>>& memories);
 
  private:
   Device& device_;
   VkBuffer buffer_ = nullptr;
   VkImage image_ = nullptr;
+  bool disjoint_ = false;
 };
 
 }  // namespace vkmem

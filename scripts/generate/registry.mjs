@@ -56,9 +56,19 @@ function enumValue(node, extensionNumber) {
 }
 
 function readFormat(node) {
-  const colour = children(node, 'component').every((each) => 'RGBA'.includes(attribute(each, 'name')));
-  const plain = colour && !node.hasAttribute('compressed') && !node.hasAttribute('chroma');
-  return [attribute(node, 'name'), plain ? Number(attribute(node, 'blockSize')) : undefined];
+  const number = (from, name) => Number(attribute(from, name));
+  const format = {
+    blockSize: number(node, 'blockSize'),
+    blockExtent: (list(node, 'blockExtent') ?? [1, 1]).slice(0, 2).map(Number),
+    bits: Object.fromEntries(
+      children(node, 'component').map((each) => [attribute(each, 'name'), number(each, 'bits')]),
+    ),
+    planes: children(node, 'plane').map((each) => ({
+      compatible: attribute(each, 'compatible'),
+      divisors: [number(each, 'widthDivisor'), number(each, 'heightDivisor')],
+    })),
+  };
+  return [attribute(node, 'name'), format];
 }
 
 /** Such as '1.4.363'. It is found without parsing, so that it works on a registry of any later form. */
@@ -117,7 +127,7 @@ export function readRegistry(folder) {
   return {
     copyright: /Copyright.*/.exec(childText(root, 'comment'))[0].trim(),
     vendors: section('tags', 'tag').map((node) => attribute(node, 'name')),
-    texelSizes: new Map(section('formats', 'format').map(readFormat)),
+    formats: new Map(section('formats', 'format').map(readFormat)),
     types,
     commands,
     constants,

@@ -10,6 +10,7 @@ export const coreCommands = `
   vkAllocateMemory vkFreeMemory vkMapMemory vkUnmapMemory vkFlushMappedMemoryRanges vkInvalidateMappedMemoryRanges
   vkCreateBuffer vkDestroyBuffer vkGetBufferMemoryRequirements2 vkBindBufferMemory
   vkCreateImage vkDestroyImage vkGetImageMemoryRequirements2 vkBindImageMemory vkGetImageSubresourceLayout
+  vkGetPhysicalDeviceFormatProperties2 vkBindImageMemory2 vkCmdCopyImage
   vkCreateCommandPool vkDestroyCommandPool vkAllocateCommandBuffers vkBeginCommandBuffer vkEndCommandBuffer
   vkCmdPipelineBarrier vkCmdCopyBuffer vkCmdCopyBufferToImage vkCmdCopyImageToBuffer
   vkCreateFence vkDestroyFence vkResetFences vkWaitForFences vkQueueSubmit
@@ -22,7 +23,7 @@ export const extensionCommands = `
   vkGetMemoryFdKHR vkGetMemoryFdPropertiesKHR vkGetMemoryWin32HandleKHR vkGetMemoryWin32HandlePropertiesKHR
   vkGetSemaphoreFdKHR vkImportSemaphoreFdKHR vkGetSemaphoreWin32HandleKHR vkImportSemaphoreWin32HandleKHR
   vkGetSemaphoreCounterValue vkSignalSemaphore vkWaitSemaphores
-  vkGetMemoryHostPointerPropertiesEXT
+  vkGetMemoryHostPointerPropertiesEXT vkGetImageDrmFormatModifierPropertiesEXT
 `.match(/\w+/g);
 
 /** The commands that find the others. */
@@ -38,6 +39,9 @@ export const chainedTypes = `
   VkExternalMemoryBufferCreateInfo VkExternalMemoryImageCreateInfo VkPhysicalDeviceExternalImageFormatInfo
   VkPhysicalDeviceTimelineSemaphoreFeatures VkPhysicalDeviceTimelineSemaphoreProperties VkSemaphoreTypeCreateInfo
   VkExportSemaphoreCreateInfo
+  VkDrmFormatModifierPropertiesListEXT VkPhysicalDeviceImageDrmFormatModifierInfoEXT
+  VkImageDrmFormatModifierListCreateInfoEXT VkImageDrmFormatModifierExplicitCreateInfoEXT
+  VkImagePlaneMemoryRequirementsInfo VkBindImagePlaneMemoryInfo
   VkExternalImageFormatProperties VkMemoryDedicatedRequirements VkImportMemoryFdInfoKHR VkImportMemoryWin32HandleInfoKHR
 `.match(/\w+/g);
 

@@ -2,6 +2,7 @@
 import { formerNames, limitedToVulkan11, nameTables } from './surface.mjs';
 
 const HEAD = 'VkMemoryAllocateInfo';
+const ASPECT = { color: 0x1, depth: 0x2, stencil: 0x4, plane0: 0x10 };
 const EIGHT_BYTES = ['uint64_t', 'VkDeviceSize', 'HANDLE', 'LPCWSTR', 'MTLBuffer_id'];
 
 function values(registry, type) {
@@ -23,6 +24,19 @@ function shortNames(registry, { registryType, prefix }) {
   return named;
 }
 
+/** Rows of `formatAspects`. */
+function aspectsOf(registry, name) {
+  const { blockSize, blockExtent, bits, planes } = registry.formats.get(name);
+  if (planes.length > 0) {
+    const sizeOf = (format) => registry.formats.get(format).blockSize;
+    return planes.map(({ compatible, divisors }, i) => [ASPECT.plane0 << i, sizeOf(compatible), 1, 1, ...divisors]);
+  }
+  // In a buffer, depth and stencil are apart, and 24 bits of depth take four bytes.
+  const depth = bits.D ? [[ASPECT.depth, bits.D === 16 ? 2 : 4, 1, 1, 1, 1]] : [];
+  const stencil = bits.S ? [[ASPECT.stencil, 1, 1, 1, 1, 1]] : [];
+  return bits.D || bits.S ? [...depth, ...stencil] : [[ASPECT.color, blockSize, ...blockExtent, 1, 1]];
+}
+
 export function enums(registry) {
   const tables = nameTables.map((table) => {
     const entries = [...shortNames(registry, table)];
@@ -32,15 +46,23 @@ export function enums(registry) {
       export const ${table.table} = new Names<${table.type}>('${table.what}', {
         ${entries.map(([name, { value }]) => `'${name}': ${number(value)}`).join(', ')} });`;
   });
-  const texelSizes = values(registry, 'VkFormat')
-    .filter(({ name }) => registry.texelSizes.get(name))
-    .map(({ name, value }) => `${value}: ${registry.texelSizes.get(name)}`);
+  const texelSizes = [];
+  const formatAspects = [];
+  for (const { name, value } of values(registry, 'VkFormat').filter((each) => each.value !== 0)) {
+    const aspects = aspectsOf(registry, name);
+    const [[mask, blockSize, blockWidth]] = aspects;
+    if (mask === ASPECT.color && blockWidth === 1) texelSizes.push(`${value}: ${blockSize}`);
+    else formatAspects.push(`${value}: ${JSON.stringify(aspects)}`);
+  }
   const results = values(registry, 'VkResult').filter(({ value }) => value < 0);
   return [
     "import { Names } from '../names.js';",
     ...tables,
-    `/** Bytes per texel, by the value of each uncompressed colour format. */
+    `/** Bytes per texel, by the value of each format that is one plane of colour, texel by texel. */
       export const texelSizes: Readonly<Record<number, number>> = {${texelSizes.join(', ')}};`,
+    `type AspectRow = readonly [mask: number, blockSize: number, blockWidth: number, blockHeight: number, widthDivisor: number, heightDivisor: number];`,
+    `/** The aspects of every other format. */
+      export const formatAspects: Readonly<Record<number, readonly AspectRow[]>> = {${formatAspects.join(', ')}};`,
     `/** The error codes of \`VkResult\`. */
       export const results = new Names<\`VK_\${string}\`>('result', {${results.map(({ name, value }) => `${name}: ${value}`).join(', ')}});`,
   ].join('\n\n');
