@@ -1,8 +1,16 @@
-export { ValidationError, VkmemError, VulkanError, type ErrorCode, type Violation } from './base/errors.js';
+export {
+  ValidationError,
+  VkmemError,
+  VulkanError,
+  type ErrorCode,
+  type RuleIdentifier,
+  type Violation,
+} from './base/errors.js';
 export type { WaitOptions } from './base/wait.js';
 export type * from './chain/index.js';
 export type { Unchecked, ValidationResult } from './validate/check.js';
 export type { AllocateFacts, PayloadFacts, ResourceFacts } from './validate/facts.js';
+export type { ValidationWarning } from './validate/warnings.js';
 export type {
   BufferCreateFlag,
   BufferUsage,

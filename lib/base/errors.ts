@@ -63,10 +63,21 @@ export type ErrorCode =
   /** The name of a `VkResult`: see {@link VulkanError}. */
   | `VK_${string}`;
 
-/** One broken rule of the Vulkan specification. */
-export interface Violation {
-  /** The rule's identifier in the specification. */
+/** How the Vulkan specification names a rule. */
+export interface RuleIdentifier {
+  /** The rule's identifier when vkmem first checked it, which no later release changes. */
   readonly vuid: string;
+  /** Today's identifier, if the specification has given the rule another since. */
+  readonly currentVuid?: string;
+}
+
+/** @internal */
+export function showVuid({ vuid, currentVuid }: RuleIdentifier): string {
+  return currentVuid === undefined ? vuid : `${vuid}, now ${currentVuid}`;
+}
+
+/** One broken rule of the Vulkan specification. */
+export interface Violation extends RuleIdentifier {
   /** Where in the request the fault is, such as `pNext[1].deviceMask`. */
   readonly path: string;
   /** What is wrong there, and what to do. */
@@ -94,7 +105,7 @@ export class ValidationError extends VkmemError {
   readonly violations: readonly Violation[];
 
   constructor(call: string, violations: readonly Violation[]) {
-    const lines = violations.map(({ vuid, path, message }) => `\n  ${path} ${message} (${vuid})`);
+    const lines = violations.map((each) => `\n  ${each.path} ${each.message} (${showVuid(each)})`);
     super(
       'ERR_VALIDATION',
       `${call} breaks ${lines.length === 1 ? 'a rule' : `${lines.length} rules`}:${lines.join('')}`,

@@ -6,6 +6,7 @@ const bit = handleTypes.values;
 export const OPAQUE_FD = bit['opaque-fd'];
 export const DMA_BUF = bit['dma-buf'];
 export const ANDROID_BUFFER = bit['android-hardware-buffer'];
+export const OHOS_BUFFER = bit['oh-native-buffer'];
 export const SCREEN_BUFFER = bit['screen-buffer'];
 export const ZIRCON_VMO = bit['zircon-vmo'];
 

@@ -43,8 +43,18 @@ export interface ChainPlace<Member extends string = string> extends Place {
   readonly paths: Readonly<Record<Member, string>>;
 }
 
-/** The eight kinds of import operation that the specification defines. */
-export const IMPORT_KINDS = ['win32', 'fd', 'host', 'android', 'zircon', 'collection', 'screen', 'metal'] as const;
+/** The kinds of import operation. */
+export const IMPORT_KINDS = [
+  'win32',
+  'fd',
+  'host',
+  'android',
+  'zircon',
+  'collection',
+  'screen',
+  'metal',
+  'ohos',
+] as const;
 export type ImportKind = (typeof IMPORT_KINDS)[number];
 
 export interface Import {

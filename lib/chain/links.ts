@@ -1,10 +1,10 @@
-// How each of the 20 structures is read, and when it is an import operation.
+// How each structure is read, and when it is an import operation.
 import { outOfRange, uint32, uint64, wrongType } from '../base/arguments.js';
 import { allocateFlags, handleTypes, handleTypesNV, metalObjectTypes } from '../vk/generated/enums.js';
 import { chainLayouts } from '../vk/generated/structures.js';
-import { ANDROID_BUFFER, SCREEN_BUFFER } from './handle-types.js';
+import { ANDROID_BUFFER, OHOS_BUFFER, SCREEN_BUFFER } from './handle-types.js';
 import type { ChainPlace, Import, ImportKind, Link, Member, Structure } from './link.js';
-import { readFd, readHostPointer, readResource, readWin32Handle, type Reference } from './reference.js';
+import { readFd, readHostPointer, readResource, readTensor, readWin32Handle, type Reference } from './reference.js';
 import type { StructureName } from './structures.js';
 import { readEnum, readMask } from './values.js';
 import { readAttributes, readName } from './win32.js';
@@ -55,6 +55,10 @@ function importAs(kind: ImportKind, link: Link, handleType: number, member: stri
 const definitions = {
   dedicatedInfo: define('VkMemoryDedicatedAllocateInfo', dedicated),
   dedicatedInfoNV: define('VkDedicatedAllocationMemoryAllocateInfoNV', dedicated),
+  dedicatedTensor: define('VkMemoryDedicatedAllocateInfoTensorARM', (given, at) => ({
+    at,
+    tensor: readTensor(given.tensor, at.paths.tensor),
+  })),
   flagsInfo: define('VkMemoryAllocateFlagsInfo', (given, at) => ({
     at,
     flags: readMask(allocateFlags, given.flags, at.paths.flags),
@@ -65,6 +69,10 @@ const definitions = {
   captureInfo: define('VkMemoryOpaqueCaptureAddressAllocateInfo', (given, at) => ({
     at,
     opaqueCaptureAddress: address(given.opaqueCaptureAddress, at.paths.opaqueCaptureAddress),
+  })),
+  alignmentInfo: define('VkBufferDeviceAddressAlignmentAllocateInfoVALVE', (given, at) => ({
+    at,
+    alignment: count(given.alignment, at.paths.alignment),
   })),
   priorityInfo: define('VkMemoryPriorityAllocateInfoEXT', (given, at) => ({
     at,
@@ -131,6 +139,9 @@ const definitions = {
   ),
   importScreen: define('VkImportScreenBufferInfoQNX', platformBuffer, (link) =>
     importAs('screen', link, link.buffer === 0n ? 0 : SCREEN_BUFFER, 'buffer'),
+  ),
+  importOhos: define('VkImportNativeBufferInfoOHOS', platformBuffer, (link) =>
+    importAs('ohos', link, link.buffer === 0n ? 0 : OHOS_BUFFER, 'buffer'),
   ),
   importZircon: define(
     'VkImportMemoryZirconHandleInfoFUCHSIA',

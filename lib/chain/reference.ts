@@ -15,7 +15,7 @@ export interface Resolver {
 }
 
 export class Reference {
-  readonly role: ResourceKind | 'handle' | 'pointer';
+  readonly role: ResourceKind | 'tensor' | 'handle' | 'pointer';
   readonly path: string;
   /** The object that was given; undefined for a raw value. */
   readonly owner: object | undefined;
@@ -42,7 +42,7 @@ export class Reference {
       this.handleType = handleTypes.parse(type, path);
     } else if (role === 'pointer') {
       ({ address: this.value, size: this.size } = resolver.hostPointer(owner as ArrayBufferView, path));
-    } else {
+    } else if (role !== 'tensor') {
       this.value = resolver.resource(owner, role, path);
     }
   }
@@ -67,11 +67,16 @@ export function readResource(kind: ResourceKind, given: unknown, path: string): 
   return raw(kind, given, path, kind === 'buffer' ? 'a DeviceBuffer' : 'a DeviceImage');
 }
 
-/** An fd has no null: left out, it is 0, as in C. */
+/** vkmem makes no tensors, so only a raw handle can name one. */
+export function readTensor(given: unknown, path: string): Reference | undefined {
+  return raw('tensor', given, path, 'null');
+}
+
+/** Any `int`, as in C: left out it is 0, and -1 is for the rules to judge. */
 export function readFd(given: unknown, path: string): Reference {
   if (has(given, 'duplicate')) return new Reference('handle', path, given);
   if (typeof given === 'object') throw wrongType('an ExternalHandle or a number', path, given);
-  return new Reference('handle', path, undefined, integer(given ?? 0, path, 0, 0x7fffffff));
+  return new Reference('handle', path, undefined, integer(given ?? 0, path, -0x80000000, 0x7fffffff));
 }
 
 export function readWin32Handle(given: unknown, path: string): Reference | undefined {

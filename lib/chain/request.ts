@@ -24,6 +24,7 @@ export class Request implements Slots {
 
   dedicatedInfo: Slots['dedicatedInfo'] = undefined;
   dedicatedInfoNV: Slots['dedicatedInfoNV'] = undefined;
+  dedicatedTensor: Slots['dedicatedTensor'] = undefined;
   exportInfo: Slots['exportInfo'] = undefined;
   exportInfoNV: Slots['exportInfoNV'] = undefined;
   exportWin32: Slots['exportWin32'] = undefined;
@@ -35,12 +36,14 @@ export class Request implements Slots {
   importHost: Slots['importHost'] = undefined;
   importMetal: Slots['importMetal'] = undefined;
   importMetalBuffer: Slots['importMetalBuffer'] = undefined;
+  importOhos: Slots['importOhos'] = undefined;
   importScreen: Slots['importScreen'] = undefined;
   importWin32: Slots['importWin32'] = undefined;
   importWin32NV: Slots['importWin32NV'] = undefined;
   importZircon: Slots['importZircon'] = undefined;
   flagsInfo: Slots['flagsInfo'] = undefined;
   captureInfo: Slots['captureInfo'] = undefined;
+  alignmentInfo: Slots['alignmentInfo'] = undefined;
   priorityInfo: Slots['priorityInfo'] = undefined;
 
   constructor(length: number) {

@@ -59,6 +59,8 @@ interface Win32Access {
 
 /** The members of each structure, by its name. */
 interface Members {
+  /** Aligns the device address of the memory to a power of two; 0 leaves it to the driver. */
+  VkBufferDeviceAddressAlignmentAllocateInfoVALVE: { alignment?: number };
   /** Dedicates the memory to a resource made for `VK_NV_dedicated_allocation`. */
   VkDedicatedAllocationMemoryAllocateInfoNV: Dedicated;
   /** Makes the memory exportable. */
@@ -96,12 +98,16 @@ interface Members {
   VkImportMemoryZirconHandleInfoFUCHSIA: { handleType?: 'zircon-vmo' | 0; handle?: number };
   /** Backs the memory with an `MTLBuffer`, by its address. */
   VkImportMetalBufferInfoEXT: { mtlBuffer?: Address };
+  /** Imports an OpenHarmony `OH_NativeBuffer`, by its address. */
+  VkImportNativeBufferInfoOHOS: { buffer?: Address };
   /** Imports a QNX Screen buffer, by its address. */
   VkImportScreenBufferInfoQNX: { buffer?: Address };
   /** Flags, and with `'device-mask'` the physical devices that get an instance. */
   VkMemoryAllocateFlagsInfo: { flags?: Mask<MemoryAllocateFlag>; deviceMask?: number };
   /** Dedicates the memory to one buffer or image. */
   VkMemoryDedicatedAllocateInfo: Dedicated;
+  /** Dedicates the memory to a `VkTensorARM` that other native code made. */
+  VkMemoryDedicatedAllocateInfoTensorARM: { tensor?: Address };
   /** Replays an address that was captured before. */
   VkMemoryOpaqueCaptureAddressAllocateInfo: { opaqueCaptureAddress?: bigint };
   /** From 0 to 1. Memory with no such structure has 0.5. */
@@ -112,7 +118,7 @@ interface Members {
 export type StructureName = keyof Members;
 
 /**
- * One of the 20 structures that extend `VkMemoryAllocateInfo`, tagged by its name. Give a name to pick one:
+ * One of the structures that extend `VkMemoryAllocateInfo`, tagged by its name. Give a name to pick one:
  * `AllocateStructure<'VkExportMemoryAllocateInfo'>`.
  */
 export type AllocateStructure<Name extends StructureName = StructureName> = {

@@ -46,12 +46,15 @@ export class SupportTable implements Support {
 const CORE_HANDLE_TYPES = OPAQUE_FD | WIN32_TYPES;
 
 export const DEVICE_ADDRESS_EXTENSION = 'VK_KHR_buffer_device_address';
+export const ZERO_INITIALIZE_EXTENSION = 'VK_EXT_zero_initialize_device_memory';
 
 interface MemoryType {
   readonly propertyFlags: number;
   readonly heapIndex: number;
   readonly heapSize: number;
   readonly multiInstance: boolean;
+  /** Whether its heap is the on-chip memory of a tiling GPU. */
+  readonly tileMemory: boolean;
 }
 
 /** A profile as the rules read it: in numbers, worked out once. */
@@ -81,6 +84,7 @@ export class DeviceCapabilities {
       heapIndex,
       heapSize: memoryHeaps[heapIndex]!.size,
       multiInstance: memoryHeaps[heapIndex]!.flags.includes('multi-instance'),
+      tileMemory: memoryHeaps[heapIndex]!.flags.includes('tile-memory'),
     }));
     this.allDevices = 2 ** profile.deviceGroup.deviceUUIDs.length - 1;
     this.knowsDeviceAddress = !/^1\.[01]\./.test(profile.apiVersion) || extensions.includes(DEVICE_ADDRESS_EXTENSION);

@@ -1,6 +1,8 @@
+import type { RuleIdentifier } from '../base/errors.js';
 import type { Request } from '../chain/request.js';
 import type { DeviceCapabilities } from './capabilities.js';
-import { triggersOf, type Group, type Rule } from './rule.js';
+import { identify } from './renumbered.js';
+import { shapeOf, type Group, type Rule } from './rule.js';
 import { allocation } from './rules/allocation.js';
 import { android } from './rules/android.js';
 import { bindRules } from './rules/bind.js';
@@ -13,13 +15,13 @@ import { fdHandleRules, win32HandleRules } from './rules/get-handle.js';
 import { hostPointer } from './rules/host-pointer.js';
 import { mapRules, rangeRules } from './rules/mapping.js';
 import { metal } from './rules/metal.js';
+import { ohos } from './rules/ohos.js';
 import { screen } from './rules/screen.js';
+import { tensor } from './rules/tensor.js';
 import { win32 } from './rules/win32.js';
 
 /** One rule of the Vulkan specification that vkmem checks. */
-export interface RuleInfo {
-  /** The rule's identifier in the specification. */
-  readonly vuid: string;
+export interface RuleInfo extends RuleIdentifier {
   /** What holds when the rule is kept. */
   readonly summary: string;
 }
@@ -29,6 +31,7 @@ const allocateGroups: readonly Group[] = [
   flags,
   exporting,
   dedicated,
+  tensor,
   fd,
   win32,
   hostPointer,
@@ -36,20 +39,21 @@ const allocateGroups: readonly Group[] = [
   fuchsia,
   screen,
   metal,
+  ohos,
 ].flat();
 
 /** A program uses few shapes of chain; only a fuzzer gets past this many. */
 const MOST_SHAPES = 256;
-const byTriggers = new Map<number, readonly Rule<Request>[]>();
+const byShape = new Map<number, readonly Rule<Request>[]>();
 
 /** The rules that can apply to a request. */
 export function rulesFor(request: Request, device: DeviceCapabilities): readonly Rule<Request>[] {
-  const triggers = triggersOf(request, device);
-  let selected = byTriggers.get(triggers);
+  const shape = shapeOf(request, device);
+  let selected = byShape.get(shape);
   if (selected === undefined) {
-    if (byTriggers.size === MOST_SHAPES) byTriggers.clear();
-    selected = allocateGroups.flatMap((group) => (group.trigger & triggers ? group.rules : []));
-    byTriggers.set(triggers, selected);
+    if (byShape.size === MOST_SHAPES) byShape.clear();
+    selected = allocateGroups.flatMap((group) => (group.applies(request, device) ? group.rules : []));
+    byShape.set(shape, selected);
   }
   return selected;
 }
@@ -60,5 +64,5 @@ export const rules: readonly RuleInfo[] = /* @__PURE__ */ listRules();
 function listRules(): readonly RuleInfo[] {
   const others = [bindRules.buffer, bindRules.image, mapRules, rangeRules, fdHandleRules, win32HandleRules];
   const all = [...allocateGroups.map((group) => group.rules), ...others].flat();
-  return Object.freeze(all.map(({ vuid, summary }) => Object.freeze({ vuid, summary })));
+  return Object.freeze(all.map(({ vuid, summary }) => Object.freeze({ ...identify(vuid), summary })));
 }

@@ -1,20 +1,20 @@
 // Runs the rules.
-import type { Violation } from '../base/errors.js';
+import type { RuleIdentifier, Violation } from '../base/errors.js';
 import type { Request } from '../chain/request.js';
 import type { DeviceCapabilities } from './capabilities.js';
 import { rulesFor } from './catalogue.js';
 import { Facts, type DeviceQueries } from './gather.js';
 import type { MemoryState } from './memory-state.js';
 import type { GivenFacts } from './read-facts.js';
+import { identify } from './renumbered.js';
 import type { Finding, Rule } from './rule.js';
 import { bindRules, isPlainlyValid, type BindTarget } from './rules/bind.js';
 import { fdHandleRules, win32HandleRules } from './rules/get-handle.js';
 import { mapRules, rangeRules } from './rules/mapping.js';
+import { warningsFor, type ValidationWarning } from './warnings.js';
 
 /** A rule that applies to the request but could not be judged. */
-export interface Unchecked {
-  /** The rule's identifier in the specification. */
-  readonly vuid: string;
+export interface Unchecked extends RuleIdentifier {
   /** The fact that it lacks, such as `descriptor` or `payload.memoryTypeBits`. */
   readonly needs: string;
 }
@@ -25,6 +25,8 @@ export interface ValidationResult {
   readonly violations: Violation[];
   /** The rules that apply, but lack a fact. */
   readonly unchecked: Unchecked[];
+  /** What breaks no rule, but is likely to fail. */
+  readonly warnings: ValidationWarning[];
 }
 
 /** The checks below give undefined when all is well, so that passing allocates no list. */
@@ -67,7 +69,8 @@ export function validateRequest(
   queries?: DeviceQueries,
 ): ValidationResult {
   const unchecked: Unchecked[] = [];
-  return { violations: checkRequest(request, device, given, queries, unchecked) ?? [], unchecked };
+  const violations = checkRequest(request, device, given, queries, unchecked) ?? [];
+  return { violations, unchecked, warnings: warningsFor(request, device) };
 }
 
 export function checkBind(resource: BindTarget, memory: MemoryState, offset: number): Violations {
@@ -100,12 +103,12 @@ function run<A, B, C>(rules: readonly Rule<A, B, C>[], a: A, b: B, c: C, found?:
 /** Skips what is on record: an ambiguous request is checked once for each of its structures. */
 function record(vuid: string, finding: NonNullable<Finding>, found: Violations, unchecked?: Unchecked[]): Violations {
   if ('needs' in finding) {
-    if (unchecked?.every((known) => known.vuid !== vuid)) unchecked.push({ vuid, needs: finding.needs });
+    if (unchecked?.every((known) => known.vuid !== vuid)) unchecked.push({ ...identify(vuid), needs: finding.needs });
     return found;
   }
-  for (const { path, message } of [finding].flat()) {
+  for (const { currentVuid, path, message } of [finding].flat()) {
     if (!found?.some((known) => known.vuid === vuid && known.path === path))
-      (found ??= []).push({ vuid, path, message });
+      (found ??= []).push({ ...identify(vuid, currentVuid), path, message });
   }
   return found;
 }

@@ -24,6 +24,9 @@ export interface DeviceQueries {
   memoryTypeBits(handleType: number, handle: number | bigint): number | undefined;
 }
 
+/** What Win32 has for no handle, as POSIX has -1. */
+const INVALID_HANDLE_VALUE = 2n ** 64n - 1n;
+
 export class Facts {
   readonly descriptor: Descriptor | undefined;
   /** As the caller gave it. The three members after it are the best that is known. */
@@ -73,6 +76,10 @@ export class Facts {
     if (size !== undefined) {
       this.valid = true;
       this.capacity = size;
+    }
+    if (kind !== 'host' && value !== undefined && (value < 0 || value === INVALID_HANDLE_VALUE)) {
+      this.valid = false;
+      return;
     }
     const queries = this.#queries;
     if (queries === undefined || value === undefined || (link.at.structure.bit & device.structures) === 0) return;

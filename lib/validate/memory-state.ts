@@ -16,7 +16,7 @@ export class MemoryState {
   readonly importKind: ImportKind | undefined;
   /** 0 for memory that was not imported, or came from a buffer collection. */
   readonly importType: number;
-  /** The resource in `VkMemoryDedicatedAllocateInfo`. */
+  /** The resource in `VkMemoryDedicatedAllocateInfo`, or the tensor that it is dedicated to. */
   readonly dedicated: Reference | undefined;
   /** Kept up to date by the memory's owner. */
   mapped = false;
@@ -33,6 +33,6 @@ export class MemoryState {
     this.exportTypes = request.exportTypes;
     this.importKind = imported?.kind;
     this.importType = imported?.handleType ?? 0;
-    this.dedicated = dedicatedInfo?.image ?? dedicatedInfo?.buffer;
+    this.dedicated = dedicatedInfo?.image ?? dedicatedInfo?.buffer ?? request.dedicatedTensor?.tensor;
   }
 }

@@ -1,6 +1,6 @@
 // Reads a profile that may have been saved by another machine, or written by hand. Unknown members are dropped, so
 // that a later release can add some within version 1.
-import { array, boolean, integer, object, oneOf, outOfRange, show, string, uint32 } from '../base/arguments.js';
+import { array, boolean, integer, object, oneOf, outOfRange, string, uint32 } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
 import { deviceTypes, handleTypes, heapFlags, memoryProperties } from '../vk/generated/enums.js';
 import type { Names } from '../vk/names.js';
@@ -9,16 +9,21 @@ import { FEATURES, type DeviceFeatures, type DeviceProfile, type ExternalSupport
 // VK_MAX_MEMORY_TYPES and VK_MAX_DEVICE_GROUP_SIZE: both index a 32-bit mask.
 const MASK_BITS = 32;
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+const HOW_TO_SAVE = 'save one with "vkmem info --json" on the machine that has the device';
 
 export function readProfile(value: unknown): DeviceProfile {
   const given = object(value, 'profile');
   const { version } = given;
   if (version !== 1) {
-    throw new VkmemError(
-      'ERR_UNKNOWN_VERSION',
-      `The profile has version ${show(version)}, and this release reads version 1; save one with "vkmem info --json"`,
-    );
+    // The JSON of other tools has versions too.
+    const problem =
+      typeof version === 'number' && ('deviceUUID' in given || 'memoryTypes' in given)
+        ? `The profile has version ${version}, and this release reads version 1; update vkmem, or ${HOW_TO_SAVE}`
+        : `This is no vkmem profile of version 1; ${HOW_TO_SAVE}`;
+    throw new VkmemError('ERR_UNKNOWN_VERSION', problem);
   }
+  if (!('memoryHeaps' in given || 'memoryTypes' in given))
+    throw new TypeError(`This is no vkmem profile; ${HOW_TO_SAVE}`);
   const memoryHeaps = bounded(given.memoryHeaps, 'profile.memoryHeaps', (heap, path) => {
     const { size, flags } = object(heap, path);
     return { size: integer(size, `${path}.size`), flags: names(heapFlags, flags, `${path}.flags`) };
@@ -62,6 +67,9 @@ function readLimits(value: unknown): DeviceProfile['limits'] {
     bufferImageGranularity: limit('bufferImageGranularity', 1),
     nonCoherentAtomSize: limit('nonCoherentAtomSize', 1),
     minImportedHostPointerAlignment: limit('minImportedHostPointerAlignment', 0),
+    ...('maxBufferDeviceAddressAllocationAlignment' in given && {
+      maxBufferDeviceAddressAllocationAlignment: limit('maxBufferDeviceAddressAllocationAlignment', 0),
+    }),
   };
 }
 

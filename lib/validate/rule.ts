@@ -1,7 +1,7 @@
 // The words in which rules are written.
 import type { Violation } from '../base/errors.js';
 import { IMPORT_KINDS, type Import, type ImportKind, type Place } from '../chain/link.js';
-import { structures, type Links, type Slot } from '../chain/links.js';
+import type { Links, Slot } from '../chain/links.js';
 import type { Request } from '../chain/request.js';
 import { memoryProperties } from '../vk/generated/enums.js';
 import type { DeviceCapabilities } from './capabilities.js';
@@ -35,46 +35,47 @@ export function needs(fact: string): Finding {
   return { needs: fact };
 }
 
-/** Rules that apply only to requests with one of the bits of `trigger`, so that most requests meet few rules. */
+/** Rules that apply only to some shapes of request, so that most requests meet few rules. */
 export interface Group {
-  readonly trigger: number;
+  /** May depend on nothing but what {@link shapeOf} tells apart. */
+  readonly applies: (request: Request, device: DeviceCapabilities) => boolean;
   readonly rules: readonly Rule<Request>[];
 }
 
 export type With<Name extends Slot> = Request & Pick<Links, Name>;
 export type Importing = Request & { readonly imported: Import };
 
-// A trigger has the structures' own bits, then one for each kind of import, then these.
-const FIRST_IMPORT_BIT = Object.keys(structures).length;
-const ALWAYS = 1 << (FIRST_IMPORT_BIT + IMPORT_KINDS.length);
-const UNUSUAL = ALWAYS << 1;
-
 const GUARDED_MEMORY = memoryProperties.values.protected | memoryProperties.values['device-coherent'];
 
-function importBit(kind: ImportKind): number {
-  return 1 << (FIRST_IMPORT_BIT + IMPORT_KINDS.indexOf(kind));
+function isUnusual({ ambiguous, wrongTag, memoryTypeIndex }: Request, { memoryTypes }: DeviceCapabilities): boolean {
+  const type = memoryTypes[memoryTypeIndex];
+  const needsFeature = type !== undefined && ((type.propertyFlags & GUARDED_MEMORY) !== 0 || type.tileMemory);
+  return ambiguous || wrongTag !== undefined || needsFeature;
 }
 
-export function triggersOf(request: Request, { memoryTypes }: DeviceCapabilities): number {
-  const { present, imported, ambiguous, wrongTag, memoryTypeIndex } = request;
-  const guarded = (memoryTypes[memoryTypeIndex]?.propertyFlags ?? 0) & GUARDED_MEMORY;
-  const isUnusual = ambiguous || wrongTag !== undefined || guarded !== 0;
-  return ALWAYS | (isUnusual ? UNUSUAL : 0) | present | (imported === undefined ? 0 : importBit(imported.kind));
+/** One number for the structures of a request, its kind of import, and whether it is unusual. */
+export function shapeOf(request: Request, device: DeviceCapabilities): number {
+  const { present, imported } = request;
+  const kind = imported === undefined ? IMPORT_KINDS.length : IMPORT_KINDS.indexOf(imported.kind);
+  return (present * (IMPORT_KINDS.length + 1) + kind) * 2 + Number(isUnusual(request, device));
 }
 
 export function always(rules: Rule<Request>[]): Group {
-  return { trigger: ALWAYS, rules };
+  return { applies: () => true, rules };
 }
 
 /** For an ambiguous chain, a head with the wrong tag, or a memory type that needs a feature. */
 export function unusual(rules: Rule<Request>[]): Group {
-  return { trigger: UNUSUAL, rules };
+  return { applies: isUnusual, rules };
 }
 
 export function given<Name extends Slot>(slot: Name, rules: Rule<With<Name>>[]): Group {
-  return { trigger: structures[slot].bit, rules: rules as Rule<Request>[] };
+  return { applies: (request) => request[slot] !== undefined, rules: rules as Rule<Request>[] };
 }
 
 export function importing(kinds: readonly ImportKind[], rules: Rule<Importing>[]): Group {
-  return { trigger: kinds.reduce((bits, kind) => bits | importBit(kind), 0), rules: rules as Rule<Request>[] };
+  return {
+    applies: ({ imported }) => imported !== undefined && kinds.includes(imported.kind),
+    rules: rules as Rule<Request>[],
+  };
 }

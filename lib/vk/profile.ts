@@ -1,7 +1,7 @@
 import type { DeviceType, HandleType, MemoryHeapFlag, MemoryPropertyFlag } from './generated/enums.js';
 
-/** The names in {@link DeviceFeatures}. */
-export const FEATURES = [
+/** The features that every profile names. */
+const FIRST_FEATURES = [
   'bufferDeviceAddress',
   'bufferDeviceAddressCaptureReplay',
   'bufferDeviceAddressMultiDevice',
@@ -12,8 +12,20 @@ export const FEATURES = [
   'sparseBinding',
 ] as const;
 
-/** The Vulkan features that bear on memory. */
-export type DeviceFeatures = Readonly<Record<(typeof FEATURES)[number], boolean>>;
+/** The features that a profile from an earlier release lacks. */
+const LATER_FEATURES = [
+  'bufferDeviceAddressAllocationAlignment',
+  'tileMemoryHeap',
+  'zeroInitializeDeviceMemory',
+] as const;
+
+/** The names in {@link DeviceFeatures}. */
+export const FEATURES = [...FIRST_FEATURES, ...LATER_FEATURES] as const;
+
+/** The Vulkan features that bear on memory. One that is left out is off. */
+export type DeviceFeatures = Readonly<
+  Record<(typeof FIRST_FEATURES)[number], boolean> & Partial<Record<(typeof LATER_FEATURES)[number], boolean>>
+>;
 
 /** What a device can do with one handle type for one kind of resource. */
 export interface ExternalSupport {
@@ -41,6 +53,8 @@ export interface DeviceLimits {
   readonly nonCoherentAtomSize: number;
   /** 0 where the device cannot import host pointers. */
   readonly minImportedHostPointerAlignment: number;
+  /** Left out where the device cannot align the address of an allocation. */
+  readonly maxBufferDeviceAddressAllocationAlignment?: number;
 }
 
 /** A device described in plain JSON, so that it can be saved and requests checked against it elsewhere. */

@@ -23,11 +23,10 @@ function deliver(...chains) {
   return driver.allocations;
 }
 
-test('there is a sample of each of the 20 structures, with every member', () => {
+test('there is a sample of each structure, with every member', () => {
   expect(SAMPLES.map(({ given }) => [given.sType, Object.keys(given).slice(1)])).toEqual(
     Object.entries(chainLayouts).map(([name, { members }]) => [name, Object.keys(members)]),
   );
-  expect(SAMPLES).toHaveLength(20);
 });
 
 describe.skipIf(!hasTestDriver)('the test driver reads back', () => {

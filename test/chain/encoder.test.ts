@@ -15,9 +15,9 @@ test('pointers are right where the buffer straddles a multiple of 4 GiB', () => 
   const { bytes, follow } = encode({ pNext: SAMPLES.map(({ given }) => given) }, 2n ** 47n - 128n);
   const starts = [0];
   while (bytes.readBigUInt64LE(starts.at(-1) + 8) !== 0n) starts.push(follow(starts.at(-1) + 8));
-  expect(starts).toHaveLength(21);
+  expect(starts).toHaveLength(SAMPLES.length + 1);
   expect(starts.filter((start) => start % 8 !== 0)).toEqual([]);
-  expect(bytes.readFloatLE(starts[20] + 16)).toBe(0.75);
+  expect(bytes.readFloatLE(starts[SAMPLES.length] + 16)).toBe(0.75);
 });
 
 test.each([2 ** 31, 2 ** 32, 2 ** 32 + 1, Number.MAX_SAFE_INTEGER])('the size %d is exact', (allocationSize) => {

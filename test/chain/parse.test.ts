@@ -51,7 +51,8 @@ describe('numbers are never rounded', () => {
       ['VkImportMemoryBufferCollectionFUCHSIA', 'index'],
     ].map(([sType, member]) => [`pNext[0].${member}`, (value) => ({ pNext: [{ sType, [member]: value }] })]),
   ])('%s', (path, make) => {
-    for (const value of wrong) {
+    // An fd is an int, and the rules judge a negative one.
+    for (const value of wrong.filter((each) => !(path.endsWith('.fd') && [-1, -1n].includes(each)))) {
       expect(() => parseAllocateInfo(make(value))).toThrow(RangeError);
       expect(() => parseAllocateInfo(make(value))).toThrow(`for ${path},`);
     }
@@ -103,7 +104,7 @@ test('each property is read once', () => {
     return new Proxy(value, { get });
   };
   parseAllocateInfo(watch({ allocationSize: 1, pNext: SAMPLES.map(({ given }) => given) }, ''));
-  expect(reads).toContain('.pNext.19.priority');
+  expect(reads).toContain(`.pNext.${SAMPLES.length - 1}.priority`);
   expect(reads).toEqual([...new Set(reads)]);
 });
 

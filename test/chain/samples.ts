@@ -19,6 +19,7 @@ const sample = (sType, members, asNumbers = {}) => ({
 
 /** Each structure with every member set, and what C should see. The numbers are written out, not taken from lib/vk. */
 export const SAMPLES = [
+  sample('VkBufferDeviceAddressAlignmentAllocateInfoVALVE', { alignment: 2 ** 31 }),
   sample('VkDedicatedAllocationMemoryAllocateInfoNV', { image: address(1), buffer: address(2) }),
   sample('VkExportMemoryAllocateInfo', { handleTypes: ['opaque-fd', 'dma-buf'] }, { handleTypes: 0x201 }),
   sample('VkExportMemoryAllocateInfoNV', { handleTypes: ['opaque-win32-kmt', 'd3d11-image'] }, { handleTypes: 6 }),
@@ -54,9 +55,11 @@ export const SAMPLES = [
     { handleType: 0x800 },
   ),
   sample('VkImportMetalBufferInfoEXT', { mtlBuffer: address(9) }),
+  sample('VkImportNativeBufferInfoOHOS', { buffer: address(14) }),
   sample('VkImportScreenBufferInfoQNX', { buffer: address(10) }),
   sample('VkMemoryAllocateFlagsInfo', { flags: ['device-mask', 'device-address'], deviceMask: 1 }, { flags: 3 }),
   sample('VkMemoryDedicatedAllocateInfo', { image: address(11), buffer: address(12) }),
+  sample('VkMemoryDedicatedAllocateInfoTensorARM', { tensor: address(15) }),
   sample('VkMemoryOpaqueCaptureAddressAllocateInfo', { opaqueCaptureAddress: address(13) }),
   sample('VkMemoryPriorityAllocateInfoEXT', { priority: 0.75 }),
 ];

@@ -113,7 +113,7 @@ describe('without a profile', () => {
         .filter(({ needs }) => needs === 'profile')
         .map(({ vuid }) => vuid.slice(-5))
         .sort(),
-    ).toEqual(['00639', '00656', '01713', '01872', '02790']);
+    ).toEqual(['00639', '00656', '01713', '01872', '02790', '10976']);
   });
 
   test('no violation is false on a device, and none of a device passes in silence', () => {

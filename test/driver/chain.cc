@@ -22,6 +22,8 @@ Json Describe(const VkBaseOutStructure* link) {
     return Json::Object({{"sType", #type}, __VA_ARGS__}); \
   }
   switch (link->sType) {
+    STRUCTURE(VkBufferDeviceAddressAlignmentAllocateInfoVALVE, BUFFER_DEVICE_ADDRESS_ALIGNMENT_ALLOCATE_INFO_VALVE,
+              MEMBER(alignment))
     STRUCTURE(VkDedicatedAllocationMemoryAllocateInfoNV, DEDICATED_ALLOCATION_MEMORY_ALLOCATE_INFO_NV, MEMBER(image),
               MEMBER(buffer))
     STRUCTURE(VkExportMemoryAllocateInfo, EXPORT_MEMORY_ALLOCATE_INFO, MEMBER(handleTypes))
@@ -44,9 +46,11 @@ Json Describe(const VkBaseOutStructure* link) {
     STRUCTURE(VkImportMemoryZirconHandleInfoFUCHSIA, IMPORT_MEMORY_ZIRCON_HANDLE_INFO_FUCHSIA, MEMBER(handleType),
               MEMBER(handle))
     STRUCTURE(VkImportMetalBufferInfoEXT, IMPORT_METAL_BUFFER_INFO_EXT, MEMBER(mtlBuffer))
+    STRUCTURE(VkImportNativeBufferInfoOHOS, IMPORT_NATIVE_BUFFER_INFO_OHOS, MEMBER(buffer))
     STRUCTURE(VkImportScreenBufferInfoQNX, IMPORT_SCREEN_BUFFER_INFO_QNX, MEMBER(buffer))
     STRUCTURE(VkMemoryAllocateFlagsInfo, MEMORY_ALLOCATE_FLAGS_INFO, MEMBER(flags), MEMBER(deviceMask))
     STRUCTURE(VkMemoryDedicatedAllocateInfo, MEMORY_DEDICATED_ALLOCATE_INFO, MEMBER(image), MEMBER(buffer))
+    STRUCTURE(VkMemoryDedicatedAllocateInfoTensorARM, MEMORY_DEDICATED_ALLOCATE_INFO_TENSOR_ARM, MEMBER(tensor))
     STRUCTURE(VkMemoryOpaqueCaptureAddressAllocateInfo, MEMORY_OPAQUE_CAPTURE_ADDRESS_ALLOCATE_INFO,
               MEMBER(opaqueCaptureAddress))
     STRUCTURE(VkMemoryPriorityAllocateInfoEXT, MEMORY_PRIORITY_ALLOCATE_INFO_EXT, MEMBER(priority))

@@ -34,7 +34,7 @@ function asLayerReadsIt({ pNext, ...head }) {
 }
 
 function compare(device, info, theirs) {
-  const judge = (request) => device.validate(request).violations.map(({ vuid }) => vuid);
+  const judge = (request) => device.validate(request).violations.map(({ vuid, currentVuid = vuid }) => currentVuid);
   const ofWhole = judge(info);
   const ofRead = judge(asLayerReadsIt(info));
   const ours = [...ofWhole, ...ofRead];

@@ -34,9 +34,10 @@ test("a dedicated resource's requirements are known, by its object or its raw ha
     expect(device.validate({ allocationSize: size, pNext: [dedicated('buffer', given)] })).toEqual({
       violations: [],
       unchecked: [],
+      warnings: [],
     });
     expect(
-      broken({ allocationSize: size + 1, pNext: [dedicated('buffer', given)] }, { resource: { size: size + 1 } }),
+      broken({ allocationSize: size - 1, pNext: [dedicated('buffer', given)] }, { resource: { size: size + 1 } }),
     ).toEqual(['02965']);
   }
 });
@@ -75,7 +76,7 @@ describe.runIf(profile.handleTypes['opaque-fd']?.buffer.exportable)('an opaque f
       ...shared.head,
       pNext: [shared.link, dedicated('buffer', createBuffer({ handleTypes: ['opaque-fd'] }))],
     };
-    expect(device.validate(info, { descriptor })).toEqual({ violations: [], unchecked: [] });
+    expect(device.validate(info, { descriptor })).toEqual({ violations: [], unchecked: [], warnings: [] });
     expect(device.allocateMemory(info, { descriptor }).imported).toBe(true);
     expect(new Set(device.validate(info).unchecked.map(({ needs }) => needs))).toEqual(new Set(['descriptor']));
   });
@@ -137,7 +138,7 @@ test("a host pointer's address, length and memory types are known", ({ skip }) =
     memoryTypeIndex,
     pNext: [host({ pHostPointer })],
   });
-  expect(device.validate(request(bytes, SIZE))).toEqual({ violations: [], unchecked: [] });
+  expect(device.validate(request(bytes, SIZE))).toEqual({ violations: [], unchecked: [], warnings: [] });
   expect(broken(request(bytes, 2 * SIZE))).toEqual(['01750']);
   expect(broken(request(bytes.subarray(1), SIZE / 2))).toEqual(['01749']);
 });

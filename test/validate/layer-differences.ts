@@ -1,7 +1,7 @@
 // Where the Khronos layer and vkmem may differ, and why. Any other difference fails the differential test.
 
 /** The layer that Chromium builds for Linux skips these structures unread. */
-export const UNREAD_BY_LAYER = /Win32|Metal|ANDROID|FUCHSIA|QNX/;
+export const UNREAD_BY_LAYER = /Win32|Metal|ANDROID|FUCHSIA|QNX|OHOS/;
 
 /** Once the layer meets a structure for the second time, it checks only part of the chain. */
 export const STOPS_THE_LAYER = 'VUID-VkMemoryAllocateInfo-sType-unique';
@@ -12,11 +12,6 @@ export const UNDER_ANOTHER_NUMBER = [
     reason: 'The layer says this of every size of 0, export or not.',
     theirs: ['07899'],
     ours: ['07897', '01520', '01742', '01750', '01751', '07900', '07901', '00669', '01748'],
-  },
-  {
-    reason: 'A number that is newer than the 1.4.309 registry: a dma-buf cannot have several instances.',
-    theirs: ['12523'],
-    ours: ['00667'],
   },
   {
     reason: 'vkmem refuses the pointer or the structure itself, and then puts no invalid query to the driver.',
@@ -35,7 +30,7 @@ export const BEYOND_THE_LAYER = [
   { reason: 'The layer does not check that the extension of a chained structure is enabled.', rules: ['pNext-pNext'] },
   {
     reason: 'The layer does not ask what a handle type supports when memory is allocated.',
-    rules: ['00639', '00656', '00667', '01747'],
+    rules: ['00639', '09860', '09862', '01747'],
   },
   {
     reason: 'The layer cannot see the size of a payload, and does not query a dma-buf.',
@@ -45,6 +40,11 @@ export const BEYOND_THE_LAYER = [
     reason: 'The layer has no rules for NV dedicated memory.',
     rules: ['00649', '00650', '00651', '00652', '00653', '02805'],
   },
+  {
+    reason: 'The layer counts the instances of a dma-buf only in a memory type that exists.',
+    rules: ['12523'],
+    beside: '01714',
+  },
   { reason: 'The layer checks hardware buffers only on Android.', rules: ['01874', '07900', '07901'] },
   {
     reason: 'The layer ignores the size of an image that is exported as a hardware buffer, a type unknown here.',
@@ -52,8 +52,9 @@ export const BEYOND_THE_LAYER = [
     beside: 'VkExportMemoryAllocateInfo-handleTypes-parameter',
   },
   {
-    reason: 'The layer lets dedicated memory be larger than its resource; 1.4.309 does not.',
+    reason: 'Of a structure with both an image and a buffer, the layer compares neither size.',
     rules: ['02964', '02965'],
+    beside: '01432',
   },
   { reason: 'The layer takes an export of no handle type for an export, and reports 07899.', rules: ['07897'] },
 ];

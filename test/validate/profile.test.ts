@@ -11,7 +11,7 @@ const FIXTURE = join(import.meta.dirname, '../fixtures/profile-v1-lavapipe.json'
 const saved = () => JSON.parse(readFileSync(FIXTURE, 'utf8'));
 
 test('a saved profile of version 1 is read as it is, and judges requests', () => {
-  expect(readProfile(saved())).toEqual(saved());
+  expect(readProfile(saved())).toMatchObject(saved());
   const judge = (type) => validateAllocateInfo({ allocationSize: 1, pNext: [exportAs(type)] }, { profile: saved() });
   expect(judge('opaque-fd').violations).toEqual([]);
   expect(numbers(judge('opaque-win32').violations)).toEqual(['00656']);

@@ -34,7 +34,7 @@ export const DEVICES = [
     options: {
       deviceGroup: true,
       features: each(
-        FEATURES.filter((name) => name !== 'screenBufferImport'),
+        FEATURES.filter((name) => !/^(screen|tile|zero)|Alignment$/.test(name)),
         true,
       ),
     },

@@ -13,6 +13,15 @@ import { SCOPE, UNBREAKABLE } from './unbreakable.js';
 const pairs = [...allocation, ...dedication, ...handles, ...platforms, ...memoryUse];
 const vuids = rules.map(({ vuid }) => vuid);
 
+/** Today's identifiers: of the rules, and of the cases that have been moved into rules of their own. */
+const current = [
+  ...new Set(
+    [...rules, ...pairs.flatMap(({ bad, run }) => run(bad).violations)].map(
+      ({ vuid, currentVuid = vuid }) => currentVuid,
+    ),
+  ),
+];
+
 /** The identifiers in validusage.json, by the command or structure that they belong to. */
 const registry = new Map(
   readFileSync(join(import.meta.dirname, 'generated/vuids.txt'), 'utf8')
@@ -43,18 +52,24 @@ describe('coverage', () => {
     expect(required.filter((vuid) => !vuids.includes(vuid))).toEqual([]);
   });
 
+  test('each rule that was released is still reported under its identifier', () => {
+    const released = readFileSync(join(import.meta.dirname, '../fixtures/released-vuids.txt'), 'utf8').match(/\S+/g);
+    expect(released).toHaveLength(183);
+    expect(released.filter((vuid) => !vuids.includes(vuid))).toEqual([]);
+  });
+
   test('each rule is listed once, and has a pair of tests', () => {
     expect(vuids.toSorted()).toEqual([...new Set(pairs.map(({ vuid }) => vuid))].sort());
   });
 
   test("each rule is one of the registry's", () => {
-    expect(vuids.filter((vuid) => !registry.get(vuid.split('-')[1])?.includes(vuid))).toEqual([]);
+    expect(current.filter((vuid) => !registry.get(vuid.split('-')[1])?.includes(vuid))).toEqual([]);
   });
 
   test("in vkmem's scope, the rules and the list of unbreakable ones are together exactly the registry's", () => {
     const inScope = SCOPE.flatMap((name) => registry.get(name));
     const unbreakable = Object.values(UNBREAKABLE).flatMap((list) => list.map((id) => `VUID-${id}`));
-    const ours = vuids.filter((vuid) => SCOPE.includes(vuid.split('-')[1]));
+    const ours = current.filter((vuid) => SCOPE.includes(vuid.split('-')[1]));
     expect([...ours, ...unbreakable].sort()).toEqual(inScope.sort());
   });
 });

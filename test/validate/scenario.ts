@@ -51,11 +51,13 @@ export const PROFILE = {
     bufferImageGranularity: 1024,
     nonCoherentAtomSize: 64,
     minImportedHostPointerAlignment: 4096,
+    maxBufferDeviceAddressAllocationAlignment: 65536,
   },
   features: Object.fromEntries(FEATURES.map((name) => [name, true])),
   extensions: [
     ...new Set(Object.values(chainLayouts).map(({ providedBy }) => providedBy)),
     'VK_EXT_external_memory_dma_buf',
+    'VK_EXT_zero_initialize_device_memory',
   ].filter((name) => !name.startsWith('VK_VERSION')),
   handleTypes: Object.fromEntries(handleTypes.all.map((type) => [type, { buffer: support(), image: support() }])),
 };

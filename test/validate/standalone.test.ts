@@ -138,6 +138,7 @@ describe('a rule that lacks a fact says which', () => {
     const result = allocate([exportAs('opaque-fd')], withSupport('opaque-fd', {}, { dedicatedOnly: true }));
     expect(result).toEqual({
       violations: [],
+      warnings: [],
       unchecked: [{ vuid: 'VUID-VkMemoryAllocateInfo-pNext-00639', needs: 'resource' }],
     });
   });

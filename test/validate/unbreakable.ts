@@ -96,6 +96,19 @@ export const UNBREAKABLE = {
     'vkBindImageMemory-image-06392',
   ],
 
+  'Only the tensor structure says that memory is for a tensor, and without it the fault is reported as 00639.': [
+    'VkMemoryAllocateInfo-pNext-09858',
+  ],
+
+  'openDevice makes a queue, and of an adopted device only its owner knows.': ['vkAllocateMemory-device-queuecount'],
+
+  "Only an adopted device makes resources for tile memory, and their tile requirements are its owner's to ask for.": [
+    'vkBindBufferMemory-memory-10740',
+    'vkBindBufferMemory-memory-10742',
+    'vkBindImageMemory-memory-10736',
+    'vkBindImageMemory-memory-10738',
+  ],
+
   'vkmem needs Vulkan 1.1.': ['vkBindBufferMemory-apiVersion-07920', 'vkBindImageMemory-apiVersion-07921'],
 
   'vkmem never relies on dedicatedAllocationImageAliasing, and holds every image to the stricter 02628.': [

@@ -1,5 +1,6 @@
 // Checks a request when no profile is given. The rules need a device, so they run on made-up ones at the extremes of
 // what Vulkan allows: a rule broken on all of them is broken on any device, and one broken on some depends on which.
+import { ZERO_INITIALIZE_EXTENSION } from '../../validate/capabilities.js';
 import {
   validateAllocateInfo,
   type AllocateFacts,
@@ -7,8 +8,10 @@ import {
   type MemoryAllocateInfo,
   type ValidationResult,
 } from '../../validate/index.js';
+import { identify } from '../../validate/renumbered.js';
 import { handleTypes } from '../../vk/generated/enums.js';
 import { chainLayouts } from '../../vk/generated/structures.js';
+import { HANDLE_TYPE_EXTENSIONS } from '../../vk/handle-type-extensions.js';
 import { FEATURES, type DeviceFeatures } from '../../vk/profile.js';
 
 /** Of memory types, and of the devices in a group. */
@@ -38,6 +41,7 @@ function limits(most: number, alignment: number): DeviceProfile['limits'] {
     bufferImageGranularity: alignment,
     nonCoherentAtomSize: alignment,
     minImportedHostPointerAlignment: alignment,
+    maxBufferDeviceAddressAllocationAlignment: most,
   };
 }
 
@@ -58,8 +62,8 @@ const ABLEST: DeviceProfile = {
   features: everyFeature(true),
   extensions: [
     ...Object.values(chainLayouts).map(({ providedBy }) => providedBy),
-    'VK_EXT_external_memory_dma_buf',
-    'VK_NV_external_memory_rdma',
+    ...Object.values(HANDLE_TYPE_EXTENSIONS),
+    ZERO_INITIALIZE_EXTENSION,
   ],
   handleTypes: everyHandleType(false),
 };
@@ -68,7 +72,7 @@ const POOREST: DeviceProfile = {
   ...ABLEST,
   apiVersion: '1.1.0',
   deviceGroup: { deviceUUIDs: [UUID], subsetAllocation: false },
-  memoryHeaps: [{ size: 1, flags: [] }],
+  memoryHeaps: [{ size: 1, flags: ['tile-memory'] }],
   memoryTypes: ABLEST.memoryTypes.map(() => ({ heapIndex: 0, propertyFlags: ['protected', 'device-coherent'] })),
   limits: limits(1, 2 ** 52),
   features: everyFeature(false),
@@ -96,7 +100,7 @@ export function validateOnAnyDevice(info: MemoryAllocateInfo, facts: AllocateFac
   const isCertain = ({ vuid }: { readonly vuid: string }): boolean =>
     results.every(({ violations }) => violations.some((violation) => violation.vuid === vuid));
   const doubtful = [
-    ...results.flatMap(({ violations }) => violations.map(({ vuid }) => ({ vuid, needs: 'profile' }))),
+    ...results.flatMap(({ violations }) => violations.map(({ vuid }) => ({ ...identify(vuid), needs: 'profile' }))),
     ...results.flatMap(({ unchecked }) => unchecked),
   ];
   return {
@@ -104,5 +108,6 @@ export function validateOnAnyDevice(info: MemoryAllocateInfo, facts: AllocateFac
     unchecked: doubtful.filter(
       (rule, index) => !isCertain(rule) && index === doubtful.findIndex(({ vuid }) => vuid === rule.vuid),
     ),
+    warnings: results[0]!.warnings,
   };
 }

@@ -1,3 +1,4 @@
+import { showVuid } from '../../base/errors.js';
 import {
   rules,
   validateAllocateInfo,
@@ -21,7 +22,7 @@ Checks a VkMemoryAllocateInfo, written in JSON, against the rules of the Vulkan 
   --profile FILE   the output of "vkmem info --json" (default: check only what holds on every device)
   --device DEVICE  which of its devices to check against: an index, a UUID or part of a name (default: each)
   --facts FILE     an import's descriptor, or { descriptor, payload, resource, allocationCount }
-  --json           print { valid, devices, violations, unchecked }`;
+  --json           print { valid, devices, violations, warnings, unchecked }`;
 
 /** `device` is null where no profile was given. */
 type Verdict = ValidationResult & { readonly device: string | null };
@@ -54,6 +55,7 @@ export async function run(args: string[]): Promise<ExitCode> {
       valid,
       devices: verdicts.flatMap(({ device }) => device ?? []),
       violations: verdicts.flatMap(({ device, violations }) => violations.map((each) => ({ ...each, device }))),
+      warnings: verdicts.flatMap(({ device, warnings }) => warnings.map((each) => ({ ...each, device }))),
       unchecked: verdicts.flatMap(({ device, unchecked }) => unchecked.map((each) => ({ ...each, device }))),
     });
   } else {
@@ -84,11 +86,13 @@ function loadFacts(path: string): Promise<AllocateFacts> {
   });
 }
 
-function describe(file: string, { device, violations, unchecked }: Verdict): string[] {
+function describe(file: string, { device, violations, warnings, unchecked }: Verdict): string[] {
   const found = violations.length === 0 ? 'no violation found' : counted(violations.length, 'violation');
+  const warned = warnings.length === 0 ? '' : `, ${counted(warnings.length, 'warning')}`;
   const open = unchecked.length === 0 ? '' : `, ${counted(unchecked.length, 'rule')} not checked`;
-  const lines = [`${file}${device === null ? '' : ` on ${device}`}: ${found}${open}`];
-  for (const { path, message, vuid } of violations) lines.push('', `  ${path} ${message}`, `    ${vuid}`);
+  const lines = [`${file}${device === null ? '' : ` on ${device}`}: ${found}${warned}${open}`];
+  for (const each of violations) lines.push('', `  ${each.path} ${each.message}`, `    ${showVuid(each)}`);
+  for (const { path, message, id } of warnings) lines.push('', `  Warning: ${path} ${message}`, `    ${id}`);
   for (const fact of new Set(unchecked.map(({ needs }) => needs))) {
     const lacking = rules.filter(({ vuid }) => unchecked.some((rule) => rule.vuid === vuid && rule.needs === fact));
     lines.push('', `Not checked without ${fact === 'profile' ? '--profile' : `${fact} in --facts`}:`);

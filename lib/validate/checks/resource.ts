@@ -64,12 +64,20 @@ function isSizedElsewhere(request: Request, kind: ResourceKind): boolean {
   return imported.kind === 'android' || imported.kind === 'screen' || request.ignoresSize;
 }
 
-export function hasResourceSize(slot: DedicatedSlot, kind: ResourceKind): Check {
+/** The core structure allows more memory than the resource requires. */
+export function holdsResource(kind: ResourceKind): Check {
   return (request, _, facts) => {
-    const member = request[slot]?.[kind];
-    if (member === undefined || (slot === 'dedicatedInfo' ? isSizedElsewhere(request, kind) : request.ignoresSize))
-      return;
-    return hasSizeOf(request, facts.resource(member), member.path);
+    const member = request.dedicatedInfo?.[kind];
+    if (member === undefined || isSizedElsewhere(request, kind)) return;
+    const resource = facts.resource(member);
+    if (request.allocationSize < (resource?.size ?? Infinity)) return hasSizeOf(request, resource, member.path);
+  };
+}
+
+export function hasResourceSizeNV(kind: ResourceKind): Check {
+  return (request, _, facts) => {
+    const member = request.dedicatedInfoNV?.[kind];
+    if (member !== undefined && !request.ignoresSize) return hasSizeOf(request, facts.resource(member), member.path);
   };
 }
 

@@ -17,9 +17,10 @@ export const {
   'dedicated-only': DEDICATED_ONLY,
 } = externalFeatures.values;
 
-/** The resource that either dedicated structure names. */
-export function dedicatedResource({ dedicatedInfo, dedicatedInfoNV }: Request): Reference | undefined {
-  return dedicatedInfo?.image ?? dedicatedInfo?.buffer ?? dedicatedInfoNV?.image ?? dedicatedInfoNV?.buffer;
+/** The buffer, image or tensor that one of the dedicated structures names. */
+export function dedicatedResource({ dedicatedInfo, dedicatedInfoNV, dedicatedTensor }: Request): Reference | undefined {
+  const own = dedicatedInfo?.image ?? dedicatedInfo?.buffer;
+  return own ?? dedicatedInfoNV?.image ?? dedicatedInfoNV?.buffer ?? dedicatedTensor?.tensor;
 }
 
 /** Support for the resource that the memory is for; while that is unknown, for each kind that it may be. */

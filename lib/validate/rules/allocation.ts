@@ -68,6 +68,17 @@ export const allocation = [
       'Device-coherent memory needs the deviceCoherentMemory feature',
       needsFeature('device-coherent', 'deviceCoherentMemory'),
     ),
+
+    rule(
+      'VUID-vkAllocateMemory-tileMemoryHeap-10976',
+      'Tile memory needs the tileMemoryHeap feature',
+      (request, { memoryTypes, features }) => {
+        if (memoryTypes[request.memoryTypeIndex]?.tileMemory && !features.tileMemoryHeap) {
+          const problem = `is ${request.memoryTypeIndex}, a type of a 'tile-memory' heap, but the tileMemoryHeap feature is off`;
+          return violation(request, 'memoryTypeIndex', `${problem}; enable it or choose another type`);
+        }
+      },
+    ),
   ]),
 
   always([

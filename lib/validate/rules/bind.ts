@@ -34,6 +34,7 @@ export interface BindTarget {
 type BindRule = Rule<BindTarget, MemoryState, number>;
 
 const ADDRESS_USAGE = bufferUsages.values['shader-device-address'];
+const DESCRIPTOR_HEAP_USAGE = bufferUsages.values['descriptor-heap'];
 const PROTECTED_MEMORY = memoryProperties.values.protected;
 
 function isDedicatedTo(resource: BindTarget, { dedicated }: MemoryState): boolean {
@@ -88,7 +89,7 @@ function allowsType(resource: BindTarget, { memoryTypeIndex }: MemoryState): Fin
 /** Whether the first five rules hold and no other can apply, as with most binds, which are then spared the list. */
 export function isPlainlyValid(resource: BindTarget, memory: MemoryState, offset: number): boolean {
   const { createInfo, memoryRequirements } = resource;
-  const ofResource = createInfo.flags | (createInfo.usage & ADDRESS_USAGE);
+  const ofResource = createInfo.flags | (createInfo.usage & (ADDRESS_USAGE | DESCRIPTOR_HEAP_USAGE));
   const ofMemory = memory.exportTypes | memory.importType | (memory.propertyFlags & PROTECTED_MEMORY);
   const dedicated = memoryRequirements.requiresDedicatedAllocation || memory.dedicated !== undefined;
   if ((ofResource | ofMemory) !== 0 || dedicated) return false;
@@ -105,6 +106,11 @@ function rulesOf(kind: ResourceKind): BindRule[] {
   const flag = CREATE_FLAGS[kind].values;
   const sparse = flag['sparse-binding'] | flag['sparse-residency'] | flag['sparse-aliased'];
   const { protected: isProtected, 'descriptor-buffer-capture-replay': replaysDescriptors } = flag;
+  // Memory that is dedicated to the other kind of resource has been given rules of its own.
+  const otherKind =
+    kind === 'buffer'
+      ? { role: 'image', vuid: 'VUID-vkBindBufferMemory-memory-10925' }
+      : { role: 'buffer', vuid: 'VUID-vkBindImageMemory-memory-10926' };
   const pair = (ofBuffer: string, ofImage: string, summary: string, check: BindRule['check']): BindRule =>
     rule(
       kind === 'buffer' ? `VUID-vkBindBufferMemory-${ofBuffer}` : `VUID-vkBindImageMemory-${ofImage}`,
@@ -140,8 +146,10 @@ function rulesOf(kind: ResourceKind): BindRule[] {
       `Dedicated memory holds its own ${kind}, at offset 0`,
       (resource, memory, offset) => {
         if (memory.dedicated === undefined) return;
-        if (!isDedicatedTo(resource, memory))
-          return { path: 'memory', message: 'is dedicated to another resource; allocate other memory' };
+        if (!isDedicatedTo(resource, memory)) {
+          const fault = { path: 'memory', message: 'is dedicated to another resource; allocate other memory' };
+          return memory.dedicated.role === otherKind.role ? { ...fault, currentVuid: otherKind.vuid } : fault;
+        }
         if (offset !== 0) return { path: 'offset', message: `is ${offset}, but the memory is dedicated; give 0` };
       },
     ),
@@ -233,6 +241,15 @@ export const bindRules: Readonly<Record<ResourceKind, readonly BindRule[]>> = {
         if (createInfo.usage & ADDRESS_USAGE && memory.device.features.bufferDeviceAddress) {
           return needsFlag('device-address', memory, "the usage 'shader-device-address'");
         }
+      },
+    ),
+
+    rule(
+      'VUID-vkBindBufferMemory-buffer-11408',
+      'A descriptor heap gets addressable memory',
+      ({ createInfo }, memory) => {
+        if (createInfo.usage & DESCRIPTOR_HEAP_USAGE)
+          return needsFlag('device-address', memory, "the usage 'descriptor-heap'");
       },
     ),
 

@@ -3,7 +3,8 @@ import { OPAQUE_FD, WIN32_TYPES, ZIRCON_VMO } from '../../chain/handle-types.js'
 import type { ResourceKind } from '../../chain/reference.js';
 import { imageFlags } from '../../vk/generated/enums.js';
 import {
-  hasResourceSize,
+  hasResourceSizeNV,
+  holdsResource,
   isDedicatedNV,
   isNotSparse,
   isOfKind,
@@ -44,13 +45,13 @@ export const dedicated = [
     ),
     rule(
       'VUID-VkMemoryDedicatedAllocateInfo-image-02964',
-      'Dedicated memory has the size that its image requires',
-      hasResourceSize(CORE, 'image'),
+      'Dedicated memory has at least the size that its image requires',
+      holdsResource('image'),
     ),
     rule(
       'VUID-VkMemoryDedicatedAllocateInfo-buffer-02965',
-      'Dedicated memory has the size that its buffer requires',
-      hasResourceSize(CORE, 'buffer'),
+      'Dedicated memory has at least the size that its buffer requires',
+      holdsResource('buffer'),
     ),
     rule('VUID-VkMemoryDedicatedAllocateInfo-image-01434', 'The dedicated image is not sparse', isNotSparse('image')),
     rule(
@@ -123,12 +124,12 @@ export const dedicated = [
     rule(
       'VUID-VkDedicatedAllocationMemoryAllocateInfoNV-image-00652',
       'NV dedicated memory has the size that its image requires',
-      hasResourceSize(NV, 'image'),
+      hasResourceSizeNV('image'),
     ),
     rule(
       'VUID-VkDedicatedAllocationMemoryAllocateInfoNV-buffer-00653',
       'NV dedicated memory has the size that its buffer requires',
-      hasResourceSize(NV, 'buffer'),
+      hasResourceSizeNV('buffer'),
     ),
     rule(
       'VUID-VkDedicatedAllocationMemoryAllocateInfoNV-image-00654',

@@ -14,12 +14,13 @@ import { isImportable, isKnownType, isTypeIn } from '../checks/support.js';
 import { given, importing, rule, violation, type Finding, type Importing } from '../rule.js';
 import { hex } from '../show.js';
 
-/** A dma-buf is one piece of memory. Specifications after 1.4.309 give this a number of its own, 12523. */
+/** A dma-buf is one piece of memory. */
 function isSingleDmaBuf(request: Importing, device: DeviceCapabilities): Finding {
   const mask = device.deviceMaskOf(request);
   if (request.imported.handleType === DMA_BUF && mask & (mask - 1)) {
     const problem = `is 'dma-buf', but the memory would have an instance on each device of ${hex(mask)}`;
-    return violation(request.imported.link, 'handleType', `${problem}; give a device mask of one bit`);
+    const fault = violation(request.imported.link, 'handleType', `${problem}; give a device mask of one bit`);
+    return { ...fault, currentVuid: 'VUID-VkMemoryAllocateInfo-None-12523' };
   }
 }
 

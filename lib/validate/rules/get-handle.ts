@@ -1,9 +1,9 @@
 // Asking the driver for a memory's fd or Win32 handle.
-import { FD_TYPES, isOneOf, WIN32_TYPES } from '../../chain/handle-types.js';
+import { DMA_BUF, FD_TYPES, isOneOf, WIN32_TYPES } from '../../chain/handle-types.js';
 import { handleTypes } from '../../vk/generated/enums.js';
 import type { MemoryState } from '../memory-state.js';
 import { rule, type Finding, type Rule } from '../rule.js';
-import { showType } from '../show.js';
+import { hex, showType } from '../show.js';
 
 type HandleRule = Rule<MemoryState, number, undefined>;
 
@@ -33,6 +33,16 @@ export const fdHandleRules: readonly HandleRule[] = [
     'VUID-VkMemoryGetFdInfoKHR-handleType-00672',
     'An exported fd is an opaque fd or a dma-buf',
     isIn(FD_TYPES, 'fd'),
+  ),
+  rule(
+    'VUID-VkMemoryGetFdInfoKHR-handleType-12524',
+    'An exported dma-buf has one instance',
+    ({ deviceMask }, handleType) => {
+      if (handleType === DMA_BUF && deviceMask & (deviceMask - 1)) {
+        const problem = `is 'dma-buf', but the memory has an instance on each device of ${hex(deviceMask)}`;
+        return { path: 'handleType', message: `${problem}; allocate it with a device mask of one bit` };
+      }
+    },
   ),
 ];
 

@@ -13,6 +13,7 @@ import {
   LOCAL,
   pair,
   priority,
+  PROFILE,
   PROTECTED,
   resource,
   SECOND_DEVICE,
@@ -24,6 +25,11 @@ import {
 
 const REPLAY = 'device-address-capture-replay';
 const masked = (deviceMask) => flags({ flags: ['device-mask'], deviceMask });
+const zeroed = flags({ flags: ['zero-initialize'] });
+const addressable = flags({ flags: ['device-address', REPLAY] });
+const VALVE = 'VkBufferDeviceAddressAlignmentAllocateInfoVALVE';
+const aligned = (alignment) => ({ sType: VALVE, alignment });
+const tileMemory = { memoryHeaps: PROFILE.memoryHeaps.map(({ size }) => ({ size, flags: ['tile-memory'] })) };
 const exportNV = (handleTypes) => ({ sType: 'VkExportMemoryAllocateInfoNV', handleTypes });
 
 export const allocation = [
@@ -55,6 +61,9 @@ export const allocation = [
   pair('vkAllocateMemory-deviceCoherentMemory-02790', false, true, (on) =>
     allocate([], { type: DEVICE_COHERENT, ...withFeature('deviceCoherentMemory', on) }),
   ),
+  pair('vkAllocateMemory-tileMemoryHeap-10976', false, true, (on) =>
+    allocate([], { profile: { ...tileMemory, ...withFeature('tileMemoryHeap', on).profile } }),
+  ),
   pair('vkAllocateMemory-maxMemoryAllocationCount-04101', 4096, 4095, (allocationCount) =>
     allocate([], { allocationCount }),
   ),
@@ -74,9 +83,26 @@ export const allocation = [
   pair('VkMemoryAllocateFlagsInfo-sType-sType', 'VkMemoryAllocateInfo', 'VkMemoryAllocateFlagsInfo', (sType) =>
     allocate([{ ...masked(1), sType }]),
   ),
-  pair('VkMemoryAllocateFlagsInfo-flags-parameter', 8, 4, (bits) => allocate([flags({ flags: bits })])),
+  pair('VkMemoryAllocateFlagsInfo-flags-parameter', 16, 8, (bits) => allocate([flags({ flags: bits })])),
   pair('VkMemoryAllocateFlagsInfo-flags-parameter', '1.1.0', '1.2.0', (apiVersion) =>
     allocate([flags({ flags: ['device-address'] })], { profile: { apiVersion } }),
+  ),
+  pair('VkMemoryAllocateFlagsInfo-flags-parameter', 'VK_EXT_zero_initialize_device_memory', 'VK_ARM_tensors', (name) =>
+    allocate([zeroed], without(name)),
+  ),
+  pair('VkMemoryAllocateFlagsInfo-flags-parameter', false, true, (on) =>
+    allocate([zeroed], withFeature('zeroInitializeDeviceMemory', on)),
+  ),
+  pair('VkMemoryAllocateFlagsInfo-flags-10760', 'opaque-fd', 0, (handleType) => allocate([zeroed, fd({ handleType })])),
+  pair('VkMemoryAllocateFlagsInfo-flags-10761', PROTECTED, LOCAL, (type) => allocate([zeroed], { type })),
+  pair(`${VALVE}-alignment-12512`, 3072, 4096, (alignment) => allocate([addressable, aligned(alignment)])),
+  pair(`${VALVE}-alignment-12513`, 4096, 0, (alignment) =>
+    allocate([addressable, aligned(alignment)], withFeature('bufferDeviceAddressAllocationAlignment', false)),
+  ),
+  pair(`${VALVE}-alignment-12514`, 131072, 65536, (alignment) => allocate([addressable, aligned(alignment)])),
+  pair('VkMemoryAllocateInfo-flags-12510', 4096, 0, (alignment) => allocate([aligned(alignment)])),
+  pair('VkMemoryAllocateInfo-alignment-12511', 4096n, 0n, (address) =>
+    allocate([addressable, aligned(4096), capture(address)]),
   ),
   pair('VkMemoryAllocateFlagsInfo-deviceMask-00675', 4, 3, (mask) => allocate([masked(mask)])),
   pair('VkMemoryAllocateFlagsInfo-deviceMask-00675', ['device-mask'], [], (names) =>

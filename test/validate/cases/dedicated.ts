@@ -14,12 +14,14 @@ import {
 
 const CORE = 'VkMemoryDedicatedAllocateInfo';
 const NV = 'VkDedicatedAllocationMemoryAllocateInfoNV';
+const TENSOR = 'VkMemoryDedicatedAllocateInfoTensorARM';
+const tensor = (handle = 1n) => ({ sType: TENSOR, tensor: handle });
 const other = (kind) => (kind === 'buffer' ? 'image' : 'buffer');
 
 const ofKind = (vuid, link, kind) =>
   pair(vuid, other(kind), kind, (actual) => allocate([link(kind)], resource(actual)));
-const sized = (vuid, link, kind) =>
-  pair(vuid, SIZE + 1, SIZE, (size) => allocate([link(kind)], { size, ...resource(kind) }));
+const sized = (vuid, link, kind, bad = SIZE + 1, good = SIZE) =>
+  pair(vuid, bad, good, (size) => allocate([link(kind)], { size, ...resource(kind) }));
 const created = (vuid, kind, flag) =>
   pair(vuid, [flag], [], (flags) => allocate([dedicated(kind)], resource(kind, { flags })));
 const createdNV = (vuid, kind) =>
@@ -46,8 +48,10 @@ export const dedication = [
   pair(`${CORE}-image-01432`, 2n, 0n, (image) => allocate([{ ...dedicated('buffer'), image }])),
   ofKind(`${CORE}-image-parameter`, dedicated, 'image'),
   ofKind(`${CORE}-buffer-parameter`, dedicated, 'buffer'),
-  sized(`${CORE}-image-02964`, dedicated, 'image'),
-  sized(`${CORE}-buffer-02965`, dedicated, 'buffer'),
+  ...[SIZE, 2 * SIZE].flatMap((enough) => [
+    sized(`${CORE}-image-02964`, dedicated, 'image', SIZE - 1, enough),
+    sized(`${CORE}-buffer-02965`, dedicated, 'buffer', SIZE - 1, enough),
+  ]),
   created(`${CORE}-image-01434`, 'image', 'sparse-binding'),
   created(`${CORE}-buffer-01436`, 'buffer', 'sparse-binding'),
   created(`${CORE}-image-01797`, 'image', 'disjoint'),
@@ -67,4 +71,14 @@ export const dedication = [
   sized(`${NV}-buffer-00653`, dedicatedNV, 'buffer'),
   ...likePayload(`${NV}-image-00654`, 'image', fd(), dedicatedNV),
   ...likePayload(`${NV}-buffer-00655`, 'buffer', fd(), dedicatedNV),
+
+  pair(`${TENSOR}-tensor-parameter`, null, 1n, (handle) => allocate([tensor(handle)])),
+  pair(`${TENSOR}-allocationSize-09710`, SIZE + 1, SIZE, (size) =>
+    allocate([tensor()], { size, resource: { size: SIZE } }),
+  ),
+  ...[{}, { dedicated: true, resource: CREATE_INFO.buffer }].map((bad) =>
+    pair(`${TENSOR}-tensor-09859`, bad, { dedicated: true }, (payload) =>
+      allocate([fd(), tensor()], descriptor(payload)),
+    ),
+  ),
 ];

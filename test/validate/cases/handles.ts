@@ -54,6 +54,7 @@ export const handles = [
   ),
   pair(`${FD}-handleType-00667`, LOCAL, HOST_VISIBLE, (type) => allocate([fd({ handleType: 'dma-buf' })], { type })),
   live(`${FD}-handleType-00670`, [fd()]),
+  pair(`${FD}-handleType-00670`, 'opaque-fd', 0, (handleType) => allocate([fd({ handleType, fd: -1 })])),
   pair(`${FD}-handleType-00670`, 'dma-buf', 'opaque-fd', (handleType) =>
     allocate([fd()], { payload: { valid: true }, ...descriptor({ handleType }) }),
   ),

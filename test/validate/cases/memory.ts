@@ -68,6 +68,9 @@ export const memoryUse = [
   })),
   ...binds('memory-01508', 'memory-02628', 2n, 1n, (handle, kind) => ({ to: memory([dedicated(kind, handle)]) })),
   ...binds('memory-01508', 'memory-02628', 256, 0, (offset, kind) => ({ offset, to: memory([dedicated(kind)]) })),
+  ...binds('memory-01508', 'memory-02628', true, false, (swapped, kind) => ({
+    to: memory([swapped ? dedicated(kind === 'buffer' ? 'image' : 'buffer', 2n) : dedicated(kind)]),
+  })),
   ...binds('None-01898', 'None-01901', LOCAL, PROTECTED, (type) => ({
     flags: ['protected'],
     to: memory([], { type }),
@@ -101,6 +104,10 @@ export const memoryUse = [
     flags: [REPLAY],
     to: flagged(...names),
   })),
+  ...binds('buffer-11408', null, [], ['device-address'], (names) => ({
+    usage: ['descriptor-heap'],
+    to: flagged(...names),
+  })),
   ...binds(null, 'image-01608', ['disjoint'], [], (names) => ({ flags: names })),
 
   pair('vkMapMemory-offset-00679', SIZE, SIZE - 1, (offset) => map(memory(), offset)),
@@ -116,6 +123,9 @@ export const memoryUse = [
     getHandle('fd', exported, 'dma-buf'),
   ),
   pair('VkMemoryGetFdInfoKHR-handleType-00672', 'opaque-win32', 'opaque-fd', (type) => getHandle('fd', type, type)),
+  pair('VkMemoryGetFdInfoKHR-handleType-12524', LOCAL, HOST, (type) =>
+    verdict(checkGetHandle(memory([exportAs('dma-buf')], { type }), handleTypes.values['dma-buf'], 'fd')),
+  ),
   pair('VkMemoryGetWin32HandleInfoKHR-handleType-00662', 'opaque-win32', 'opaque-win32-kmt', (exported) =>
     getHandle('win32', exported, 'opaque-win32-kmt'),
   ),

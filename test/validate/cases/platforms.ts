@@ -1,4 +1,4 @@
-// Android, Fuchsia, QNX and Metal, whose facts all come from the caller.
+// Android, Fuchsia, QNX, Metal and OpenHarmony, whose facts all come from the caller.
 import {
   allocate,
   android,
@@ -19,6 +19,7 @@ const INFO = 'VkMemoryAllocateInfo';
 const ANDROID = 'VkImportAndroidHardwareBufferInfoANDROID';
 const ZIRCON = 'VkImportMemoryZirconHandleInfoFUCHSIA';
 const COLLECTION = 'VkImportMemoryBufferCollectionFUCHSIA';
+const OHOS = 'VkImportNativeBufferInfoOHOS';
 const METAL = 'VkImportMemoryMetalHandleInfoEXT';
 
 // AHardwareBuffer's formats and usages.
@@ -54,6 +55,11 @@ const sameShape = (vuid, link, measures) =>
   );
 
 export const platforms = [
+  pair(`${OHOS}-buffer-parameter`, null, 0x500n, (buffer) =>
+    allocate([{ sType: OHOS, buffer }], { payload: { valid: true } }),
+  ),
+  live(`${OHOS}-buffer-parameter`, [{ sType: OHOS, buffer: 0x500n }]),
+
   pair(`${INFO}-pNext-01874`, SIZE, 0, (size) =>
     allocate([exportAndroid, dedicated('image')], { size, ...resource('image') }),
   ),
