@@ -14,6 +14,11 @@ export const UNDER_ANOTHER_NUMBER = [
     ours: ['07897', '01520', '01742', '01750', '01751', '07900', '07901', '00669', '01748'],
   },
   {
+    reason: 'vkmem does not count the instances of a dma-buf that the device cannot import at all.',
+    theirs: ['12523'],
+    ours: ['09862'],
+  },
+  {
     reason: 'vkmem refuses the pointer or the structure itself, and then puts no invalid query to the driver.',
     theirs: ['01744'],
     ours: ['pNext-pNext', '01748', '01749', 'pHostPointer-parameter'],
