@@ -5,6 +5,7 @@
 #include "handles_module.h"
 #include "vulkan/module.h"
 #ifndef _WIN32
+#include "posix/fence_module.h"
 #include "posix/poll_module.h"
 #endif
 
@@ -18,6 +19,7 @@ class Addon : public Napi::Addon<Addon> {
     exports["channel"] = InitChannel(env, handles_);
     exports["vulkan"] = InitVulkan(env, handles_);
 #ifndef _WIN32
+    exports["fences"] = InitFences(env);
     exports["poll"] = InitPoll(env);
 #endif
   }

@@ -4,7 +4,7 @@ import { VkmemError } from '../base/errors.js';
 let addon: Readonly<Record<string, unknown>> | undefined;
 
 /** One part of the native addon, which is loaded on first use. Each layer declares the type of its own part. */
-export function addonPart(name: 'handles' | 'channel' | 'poll' | 'vulkan'): unknown {
+export function addonPart(name: 'handles' | 'channel' | 'fences' | 'poll' | 'vulkan'): unknown {
   return (addon ??= load())[name];
 }
 

@@ -42,6 +42,20 @@ bool SameFile(int a, int b) {
          first.st_ino == second.st_ino;
 }
 
+// Replaces `fd` with a duplicate, which `import` then gives to the driver.
+template <typename Import>
+VkResult ImportDuplicate(int& fd, Import import) {
+  const std::lock_guard lock(Turn());
+  const int original = fd;
+  const int duplicate = DuplicateInTheClear(original).Release();
+  if (duplicate < 0) throw Failure(Failure::Source::kSystem, "duplicate the fd to import", duplicate);
+
+  fd = duplicate;
+  const VkResult result = import();
+  if (result != VK_SUCCESS && SameFile(original, duplicate)) close(duplicate);
+  return result;
+}
+
 }  // namespace
 
 VkResult AllocateOnDuplicate(PFN_vkAllocateMemory allocate, VkDevice device, VkMemoryAllocateInfo& info,
@@ -49,15 +63,20 @@ VkResult AllocateOnDuplicate(PFN_vkAllocateMemory allocate, VkDevice device, VkM
   auto* import = FindInChain<VkImportMemoryFdInfoKHR>(info.pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR);
   if (import == nullptr || import->handleType == 0) return allocate(device, &info, nullptr, memory);
 
-  const std::lock_guard lock(Turn());
-  const int original = import->fd;
-  const int duplicate = DuplicateInTheClear(original).Release();
-  if (duplicate < 0) throw Failure(Failure::Source::kSystem, "duplicate the fd to import", duplicate);
+  return ImportDuplicate(import->fd, [&] { return allocate(device, &info, nullptr, memory); });
+}
 
-  import->fd = duplicate;
-  const VkResult result = allocate(device, &info, nullptr, memory);
-  if (result != VK_SUCCESS && SameFile(original, duplicate)) close(duplicate);
-  return result;
+void ImportSemaphore(const Device& vk, VkSemaphore semaphore, VkExternalSemaphoreHandleTypeFlagBits type,
+                     HandleValue handle) {
+  auto info = Blank<VkImportSemaphoreFdInfoKHR>(VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR);
+  info.semaphore = semaphore;
+  info.handleType = type;
+  info.fd = handle;
+  if (type == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT) info.flags = VK_SEMAPHORE_IMPORT_TEMPORARY_BIT;
+  constexpr const char* kCall = "vkImportSemaphoreFdKHR";
+  const auto import = [&, command = Present(vk.vkImportSemaphoreFdKHR, kCall)] { return command(vk.handle, &info); };
+  // A sync file of -1 is one that has been signalled, and names nothing to duplicate.
+  Check(handle == -1 ? import() : ImportDuplicate(info.fd, import), kCall);
 }
 
 }  // namespace vkmem

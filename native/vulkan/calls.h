@@ -18,6 +18,7 @@ void ExportInstanceCalls(State& state, Napi::Object exports);
 void ExportQueryCalls(State& state, Napi::Object exports);
 void ExportMemoryCalls(State& state, Napi::Object exports);
 void ExportResourceCalls(State& state, Napi::Object exports);
+void ExportSemaphoreCalls(State& state, Napi::Object exports);
 void ExportTransferCalls(State& state, Napi::Object exports);
 
 template <typename T>

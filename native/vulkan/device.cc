@@ -50,6 +50,14 @@ void Device::LoadCommands() {
   LoadCommand(name, instance_->vkGetDeviceProcAddr(handle, #name), #name, required, missing);
   VKMEM_DEVICE_COMMANDS(VKMEM_LOAD)
 #undef VKMEM_LOAD
+  // Vulkan 1.2 took these over from an extension, and a device that was made for 1.1 has them under its names only.
+  const auto prefer = [&](auto& command, const char* name) {
+    if (const auto found = instance_->vkGetDeviceProcAddr(handle, name))
+      LoadCommand(command, found, name, false, missing);
+  };
+  prefer(vkGetSemaphoreCounterValue, "vkGetSemaphoreCounterValueKHR");
+  prefer(vkSignalSemaphore, "vkSignalSemaphoreKHR");
+  prefer(vkWaitSemaphores, "vkWaitSemaphoresKHR");
   if (missing != nullptr) throw Failure(Failure::Source::kLoader, std::string("the device lacks ") + missing, 0);
 }
 

@@ -16,6 +16,7 @@ void FeatureChain::ForEach(Visit visit) {
   visit("protectedMemory", protected_, protected_.protectedMemory);
   visit("screenBufferImport", screen_, screen_.screenBufferImport);
   visit("sparseBinding", core_, core_.features.sparseBinding);
+  visit("timelineSemaphore", timeline_, timeline_.timelineSemaphore);
 }
 
 FeatureChain::FeatureChain(const std::vector<std::string>& names)
@@ -24,7 +25,8 @@ FeatureChain::FeatureChain(const std::vector<std::string>& names)
       coherent_(Blank<decltype(coherent_)>(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_COHERENT_MEMORY_FEATURES_AMD)),
       priority_(Blank<decltype(priority_)>(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PRIORITY_FEATURES_EXT)),
       protected_(Blank<decltype(protected_)>(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROTECTED_MEMORY_FEATURES)),
-      screen_(Blank<decltype(screen_)>(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_MEMORY_SCREEN_BUFFER_FEATURES_QNX)) {
+      screen_(Blank<decltype(screen_)>(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_MEMORY_SCREEN_BUFFER_FEATURES_QNX)),
+      timeline_(Blank<decltype(timeline_)>(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES)) {
   ForEach([&](const char* name, auto& structure, VkBool32& feature) {
     if (std::ranges::find(names, name) == names.end()) return;
     feature = VK_TRUE;

@@ -28,6 +28,7 @@ class FeatureChain {
   VkPhysicalDeviceMemoryPriorityFeaturesEXT priority_;
   VkPhysicalDeviceProtectedMemoryFeatures protected_;
   VkPhysicalDeviceExternalMemoryScreenBufferFeaturesQNX screen_;
+  VkPhysicalDeviceTimelineSemaphoreFeatures timeline_;
 };
 
 }  // namespace vkmem

@@ -58,12 +58,6 @@ Napi::Value OpenView(State& state, const std::shared_ptr<Memory>& memory, uint64
 
 void CloseView(State& state, uint32_t id) { state.All<View>().Take(id)->Close(); }
 
-HandleValue Track(State& state, NativeHandle handle) {
-  const HandleValue value = state.handles.AddFromDriver(handle);
-  if (value < 0) throw Failure(Failure::Source::kSystem, "use the handle that the driver exported", value);
-  return value;
-}
-
 #ifdef _WIN32
 int64_t ExportHandle(State& state, const Memory& memory, HandleType type) {
   const Device& vk = memory.device();
@@ -74,7 +68,7 @@ int64_t ExportHandle(State& state, const Memory& memory, HandleType type) {
   Check(Present(vk.vkGetMemoryWin32HandleKHR, kCall)(vk.handle, &info, &handle), kCall);
   const bool kmt = type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_WIN32_KMT_BIT ||
                    type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_D3D11_TEXTURE_KMT_BIT;
-  return kmt ? int64_t{static_cast<uint32_t>(FromNative(handle))} : int64_t{Track(state, handle)};
+  return kmt ? int64_t{static_cast<uint32_t>(FromNative(handle))} : int64_t{state.OwnExported(handle)};
 }
 #else
 int64_t ExportHandle(State& state, const Memory& memory, HandleType type) {
@@ -84,7 +78,7 @@ int64_t ExportHandle(State& state, const Memory& memory, HandleType type) {
   Check(Present(vk.vkGetMemoryFdKHR, "vkGetMemoryFdKHR")(vk.handle, &info, &fd), "vkGetMemoryFdKHR");
   // lavapipe reports success when its dup() has failed.
   if (fd < 0) Check(VK_ERROR_TOO_MANY_OBJECTS, "vkGetMemoryFdKHR");
-  return Track(state, fd);
+  return state.OwnExported(fd);
 }
 #endif
 

@@ -14,6 +14,7 @@ Napi::Value Connect(const Napi::CallbackInfo& info) {
   ExportQueryCalls(state, exports);
   ExportMemoryCalls(state, exports);
   ExportResourceCalls(state, exports);
+  ExportSemaphoreCalls(state, exports);
   ExportTransferCalls(state, exports);
   return exports;
 }

@@ -3,7 +3,8 @@
 
 #include <string>
 
-#include "generated/vulkan.h"
+#include "os_handle.h"
+#include "vulkan/device.h"
 
 namespace vkmem {
 
@@ -14,5 +15,9 @@ PFN_vkVoidFunction FindSymbol(void* library, const char* name);
 // Calls vkAllocateMemory. An import gives the driver a duplicate, so the handle in `info` stays the caller's.
 VkResult AllocateOnDuplicate(PFN_vkAllocateMemory allocate, VkDevice device, VkMemoryAllocateInfo& info,
                              VkDeviceMemory* memory);
+
+// Gives the semaphore the payload behind `handle`, which stays the caller's. A sync file is imported temporarily.
+void ImportSemaphore(const Device& vk, VkSemaphore semaphore, VkExternalSemaphoreHandleTypeFlagBits type,
+                     HandleValue handle);
 
 }  // namespace vkmem

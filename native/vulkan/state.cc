@@ -34,9 +34,20 @@ void State::CloseChildren(Device& device) {
   const auto is_child = [&](const auto& child) { return &child.device() == &device; };
   for (const auto& lane : All<Lane>().TakeIf(is_child)) lane->Close();
   for (const auto& view : All<View>().TakeIf(is_child)) view->Close();
+  // All are stopped before the first is joined, so that their threads end side by side.
+  const auto waits = All<SemaphoreWait>().TakeIf(is_child);
+  for (const auto& wait : waits) wait->Stop();
+  for (const auto& wait : waits) SemaphoreWait::Join(wait);
+  All<Semaphore>().TakeIf(is_child);
   All<Resource>().TakeIf(is_child);
   All<Memory>().TakeIf(is_child);
   device.LetGo();
+}
+
+HandleValue State::OwnExported(NativeHandle handle) {
+  const HandleValue value = handles.AddFromDriver(handle);
+  if (value < 0) throw Failure(Failure::Source::kSystem, "use the handle that the driver exported", value);
+  return value;
 }
 
 void State::RethrowInJavaScript() const {

@@ -8,6 +8,7 @@
 #include "vulkan/failure.h"
 #include "vulkan/lane.h"
 #include "vulkan/resource.h"
+#include "vulkan/semaphore_wait.h"
 #include "vulkan/table.h"
 #include "vulkan/view.h"
 
@@ -29,6 +30,8 @@ class State {
   void CloseDevice(uint32_t id);
   // Cleanup hooks run last first, and an adopted device must be left before its owner's hook destroys it.
   void EndBeforeEarlierHooks();
+  // Puts a handle that the driver has just exported into the handle table.
+  HandleValue OwnExported(NativeHandle handle);
   // In a catch block: leaves the exception pending in JavaScript.
   void RethrowInJavaScript() const;
 
@@ -48,7 +51,9 @@ class State {
   Napi::Reference<Napi::ArrayBuffer> chain_;
   Napi::Reference<Napi::Float64Array> results_;
   Napi::FunctionReference make_error_;
-  std::tuple<Table<Instance>, Table<Device>, Table<Memory>, Table<Resource>, Table<View>, Table<Lane>> tables_;
+  std::tuple<Table<Instance>, Table<Device>, Table<Memory>, Table<Resource>, Table<View>, Table<Semaphore>,
+             Table<SemaphoreWait>, Table<Lane>>
+      tables_;
 };
 
 }  // namespace vkmem

@@ -21,4 +21,15 @@ VkResult AllocateOnDuplicate(PFN_vkAllocateMemory allocate, VkDevice device, VkM
   return allocate(device, &info, nullptr, memory);
 }
 
+void ImportSemaphore(const Device& vk, VkSemaphore semaphore, VkExternalSemaphoreHandleTypeFlagBits type,
+                     HandleValue handle) {
+  auto info = Blank<VkImportSemaphoreWin32HandleInfoKHR>(VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR);
+  info.semaphore = semaphore;
+  info.handleType = type;
+  // A KMT handle may have its top bit set, and is no signed number.
+  info.handle = reinterpret_cast<HANDLE>(uintptr_t{static_cast<uint32_t>(handle)});
+  constexpr const char* kCall = "vkImportSemaphoreWin32HandleKHR";
+  Check(Present(vk.vkImportSemaphoreWin32HandleKHR, kCall)(vk.handle, &info), kCall);
+}
+
 }  // namespace vkmem
