@@ -9,6 +9,10 @@ namespace {
 
 HandleValue Duplicate(HandleTable& table, HandleValue value) { return table.Add(OsHandle(os::Duplicate(value))); }
 
+HandleValue CreateMemoryFile(HandleTable& table, int32_t size) {
+  return table.Add(OsHandle(os::CreateMemoryFile(size)));
+}
+
 HandleValue Adopt(HandleTable& table, HandleValue value) { return table.AddFromDriver(ToNative(value)); }
 
 int32_t Owns(HandleTable& table, HandleValue value) { return table.Owns(value) ? 1 : 0; }
@@ -71,6 +75,7 @@ Napi::Object InitHandles(Napi::Env env, HandleTable& table) {
     part.Set(name, function);
   };
   define("duplicate", CallWithValue<Duplicate>);
+  define("createMemoryFile", CallWithValue<CreateMemoryFile>);
   define("adopt", CallWithValue<Adopt>);
   define("owns", CallWithValue<Owns>);
   define("release", CallWithValue<Release>);

@@ -50,6 +50,9 @@ HandleValue Duplicate(HandleValue value);
 // Gives a value that means something only in that process. Only Windows can.
 HandleValue DuplicateInto(HandleValue value, uint32_t pid);
 
+// A file of zeros that has no name and lives in memory. Only Linux has one.
+HandleValue CreateMemoryFile(int32_t size);
+
 // Sets close-on-exec. Fails if the handle is not open.
 OsStatus ForbidInheritance(HandleValue value);
 

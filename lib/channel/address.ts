@@ -2,7 +2,7 @@ import { lstatSync, mkdirSync, type Stats } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
 import { outOfRange, string } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
-import { WINDOWS } from '../handles/native.js';
+import { systemError, WINDOWS } from '../handles/native.js';
 import { nativeChannel } from './native.js';
 
 const PIPES = '\\\\.\\pipe\\';
@@ -55,4 +55,13 @@ function statOf(path: string): Stats | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** For the status with which the addon has failed to listen. */
+export function listenError(status: number, path: string): VkmemError {
+  const error = systemError(status, `listen at ${path}`, {
+    ERR_ADDRESS_IN_USE: 'a live server, or a file that is no socket, is there; stop it or choose another name',
+    ERR_NO_SERVER: 'create its folder first',
+  });
+  return error.code === 'ERR_NO_SERVER' ? new VkmemError('ERR_SYSTEM', error.message) : error;
 }

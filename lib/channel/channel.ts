@@ -18,9 +18,9 @@ import { Outbox } from './outbox.js';
 import { serialize } from './wire.js';
 
 /** One message from the peer. */
-export interface Received {
+export interface Received<Message = unknown> {
   /** The JSON value that was sent. */
-  readonly message: unknown;
+  readonly message: Message;
   /** The memory that was attached, in the order sent. It is the receiver's to dispose. */
   readonly attachments: ExportedMemory[];
   /** The semaphores that were attached, in the order sent. They are the receiver's to dispose. */
@@ -47,11 +47,12 @@ let readBuffer: Buffer | undefined;
 
 /**
  * An ordered, two-way stream of JSON messages and handles between two processes. It holds the process open only
- * while a `send` or `receive` is waiting.
+ * while a `send` or `receive` is waiting. `Incoming` and `Outgoing` are the types of the messages, which only the
+ * compiler checks.
  */
-export class Channel implements AsyncIterable<Received>, Disposable {
+export class Channel<Incoming = unknown, Outgoing = Incoming> implements AsyncIterable<Received<Incoming>>, Disposable {
   readonly #endpoint: Endpoint;
-  readonly #inbox: Mailbox<Received>;
+  readonly #inbox: Mailbox<Received<Incoming>>;
   readonly #outbox: Outbox;
   readonly #decoder: Decoder;
   /** The process at the other end. */
@@ -71,12 +72,12 @@ export class Channel implements AsyncIterable<Received>, Disposable {
   }
 
   /** @internal `open` makes the endpoint. If it gives a negative status, so does this. */
-  static open(open: (onReady: () => void) => Endpoint): Channel | number {
+  static open<Incoming, Outgoing>(open: (onReady: () => void) => Endpoint): Channel<Incoming, Outgoing> | number {
     const endpoint = open(() => {
       channel.#onReady();
     });
     if (endpoint < 0) return endpoint;
-    const channel = new Channel(endpoint);
+    const channel = new Channel<Incoming, Outgoing>(endpoint);
     return channel;
   }
 
@@ -91,7 +92,7 @@ export class Channel implements AsyncIterable<Received>, Disposable {
    * is behind: await it, or messages pile up here. An aborted message is still delivered if its writing had begun.
    */
   async send(
-    message: unknown,
+    message: Outgoing,
     attachments: readonly (Attachment | SemaphoreAttachment)[] = [],
     options?: WaitOptions,
   ): Promise<void> {
@@ -112,7 +113,7 @@ export class Channel implements AsyncIterable<Received>, Disposable {
    * The next message, or null once the peer has closed the channel, or if it is disposed during the wait. An aborted
    * wait loses no message, nor does `ERR_TOO_MANY_HANDLES` on Linux; any other error has ended the channel.
    */
-  receive(options?: WaitOptions): Promise<Received | null> {
+  receive(options?: WaitOptions): Promise<Received<Incoming> | null> {
     // Not async, here or in the iterator: each further promise shows in the round trip of a small message.
     try {
       const signal = readSignal(options);
@@ -125,7 +126,7 @@ export class Channel implements AsyncIterable<Received>, Disposable {
   }
 
   /** Receives until the end. Leaving the loop early leaves the channel open. */
-  [Symbol.asyncIterator](): AsyncIterator<Received> {
+  [Symbol.asyncIterator](): AsyncIterator<Received<Incoming>> {
     if (this.#disposed) throw disposedError('Channel');
     return iterate(() => this.#next(undefined));
   }
@@ -143,7 +144,7 @@ export class Channel implements AsyncIterable<Received>, Disposable {
     this.dispose();
   }
 
-  #next(signal: AbortSignal | undefined): Promise<Received | null> {
+  #next(signal: AbortSignal | undefined): Promise<Received<Incoming> | null> {
     const received = this.#inbox.take(signal);
     this.#watch();
     return received;
@@ -198,7 +199,7 @@ export class Channel implements AsyncIterable<Received>, Disposable {
     const count = frame.descriptors.length;
     if (WINDOWS && count > 0) this.#outbox.sendReceipt();
     const weight = frame.size + MESSAGE_WEIGHT + ATTACHMENT_WEIGHT * count;
-    this.#inbox.put({ message: frame.message, attachments, semaphores }, weight);
+    this.#inbox.put({ message: frame.message as Incoming, attachments, semaphores }, weight);
   }
 
   #end(error: Error | null): void {

@@ -7,6 +7,18 @@ export interface ChannelOptions extends WaitOptions {
   readonly allowOtherUsers?: boolean | undefined;
 }
 
+/** The options of `connect`. */
+export interface ConnectOptions extends ChannelOptions {
+  /** If there is no server yet, wait for one to appear. Default: false. */
+  readonly wait?: boolean | undefined;
+}
+
+/** @internal */
+export function readConnectOptions(given: unknown = {}) {
+  const { signal, allowOtherUsers, wait } = options(given, 'options', ['signal', 'allowOtherUsers', 'wait']);
+  return { ...readChannelOptions({ signal, allowOtherUsers }), wait: boolean(wait, 'options.wait', false) };
+}
+
 /** @internal */
 export function readChannelOptions(given: unknown = {}): { signal: AbortSignal | undefined; allowOtherUsers: boolean } {
   const { signal, allowOtherUsers } = options(given, 'options', ['signal', 'allowOtherUsers']);

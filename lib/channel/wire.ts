@@ -3,6 +3,7 @@ import { wrongType } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
 import type { MemoryDescriptor } from '../handles/descriptor.js';
 import type { SemaphoreDescriptor } from '../handles/exported-semaphore.js';
+import { ExternalHandle } from '../handles/external-handle.js';
 
 /** One entry of a frame's descriptors. `signaled` marks a 'sync-fd' of -1, for which no fd travels. */
 export type WireDescriptor = MemoryDescriptor | (SemaphoreDescriptor & { readonly signaled?: true });
@@ -67,7 +68,7 @@ function tooLarge(problem: string, options?: ErrorOptions): VkmemError {
 export function serialize(message: unknown): string {
   let json: unknown;
   try {
-    json = JSON.stringify(message);
+    json = stringify(message);
   } catch (cause) {
     if (!(cause instanceof RangeError && /call stack|string length/.test(cause.message))) throw cause;
     throw tooLarge('is too long or too deep to be written as JSON', { cause });
@@ -77,6 +78,27 @@ export function serialize(message: unknown): string {
   if (3 * json.length > MAX_MESSAGE_SIZE) checkLimit(Buffer.byteLength(json), MAX_MESSAGE_SIZE, 'bytes of JSON');
   checkDepth(json);
   return json;
+}
+
+/** JSON makes `{}` of a handle or a resource, or fails on it. Only then is the slower search for one worth its time. */
+function stringify(message: unknown): string | undefined {
+  try {
+    const json = JSON.stringify(message) as string | undefined;
+    if (!json?.includes('{}')) return json;
+  } catch (error) {
+    if (!(error instanceof TypeError)) throw error;
+  }
+  return JSON.stringify(message, refuseHandles);
+}
+
+function refuseHandles(key: string, value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  const isOurs = ExternalHandle.is(value) || (Symbol.dispose in value && 'export' in value);
+  if (!isOurs) return value;
+  throw new TypeError(
+    `Expected a JSON value for message, received ${key ? `one whose member '${key}' is ` : ''}a handle or an object ` +
+      'that has one; pass that in the attachments, as in channel.send(message, [frame])',
+  );
 }
 
 /** `inlineHandles` is empty except on Windows. */

@@ -13,6 +13,8 @@ import { HANDLE_NOUN, nativeHandles, systemError, WINDOWS } from './native.js';
 
 const DISPOSED = -2;
 const PLATFORM_TYPES = [...new Set([...PLATFORM_HANDLE_TYPES, ...PLATFORM_SEMAPHORE_TYPES])];
+/** A symbol is the one kind of member that JSON passes over and `postMessage` refuses, quoting its description. */
+const NOT_CLONEABLE = Symbol('An ExternalHandle: post handle.release(), and adopt the number in the other thread');
 
 /**
  * An fd or Win32 handle that this object owns. It stays open until `dispose()` or the end of its process or worker;
@@ -20,6 +22,8 @@ const PLATFORM_TYPES = [...new Set([...PLATFORM_HANDLE_TYPES, ...PLATFORM_SEMAPH
  * reference, and are neither duplicated nor closed.
  */
 export class ExternalHandle<Type extends HandleType | SemaphoreHandleType = HandleType> implements Disposable {
+  /** @internal Without it, a clone would be an empty object. */
+  readonly clone = NOT_CLONEABLE;
   readonly #type: Type;
   #value: number;
 

@@ -8,6 +8,8 @@ interface NativeHandles {
   owns(value: number): 0 | 1;
   release(value: number): void;
   close(value: number): void;
+  /** A file of that many zero bytes that has no name and lives in memory. Linux only. */
+  createMemoryFile(size: number): number;
   duplicateInto(value: number, pid: number): number;
   /** Fills in size, device and inode. A string says what the object is if it cannot be a payload. */
   inspect(value: number, facts: BigInt64Array): number | string;

@@ -1,6 +1,7 @@
 #include "os_handle.h"
 
 #include <fcntl.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/sysmacros.h>
@@ -53,6 +54,11 @@ HandleValue Duplicate(HandleValue value) {
 }
 
 HandleValue DuplicateInto(HandleValue /*value*/, uint32_t /*pid*/) { return -ENOTSUP; }
+
+HandleValue CreateMemoryFile(int32_t size) {
+  OsHandle file(memfd_create("vkmem", MFD_CLOEXEC));
+  return file && ftruncate(file.value(), size) == 0 ? file.Release() : LastError();
+}
 
 OsStatus ForbidInheritance(HandleValue value) { return fcntl(value, F_SETFD, FD_CLOEXEC) < 0 ? LastError() : 0; }
 

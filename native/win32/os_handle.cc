@@ -73,6 +73,8 @@ HandleValue DuplicateInto(HandleValue value, uint32_t pid) {
   return duplicate < 0 && ended() ? kGone : duplicate;
 }
 
+HandleValue CreateMemoryFile(int32_t /*size*/) { return -ERROR_NOT_SUPPORTED; }
+
 OsStatus ForbidInheritance(HandleValue value) {
   return SetHandleInformation(ToNative(value), HANDLE_FLAG_INHERIT, 0) ? 0 : LastError();
 }

@@ -29,6 +29,32 @@ export const scenarios = {
     assert.equal(exported.disposed, false);
   }),
 
+  'a handle or a resource inside the message is refused, and nothing is sent': withMemory(
+    async ({ own, device, buffer, exported }) => {
+      const [a, b] = await pair(own);
+      const image = device.createImage({ format: 'r8-unorm', extent: { width: 1, height: 1 }, usage: ['sampled'] });
+      for (const wrong of [exported, exported.handle, buffer, buffer.memory, image]) {
+        for (const message of [wrong, { frame: wrong }, { frames: [1, wrong] }]) {
+          await assert.rejects(a.send(message), { name: 'TypeError', message: /in the attachments/ });
+        }
+      }
+      await assert.rejects(a.send({ size: 1n }), /BigInt/);
+      const right = { empty: {}, text: '{}', export: true, descriptor: exported.descriptor };
+      await a.send(right);
+      assert.deepEqual((await b.receive()).message, right);
+    },
+  ),
+
+  'an export reaches a worker as its number, and is refused as it is': withMemory(async ({ own, device, buffer }) => {
+    const worker = new Worker(new URL('../support/adopting-worker.mjs', import.meta.url));
+    own({ [Symbol.dispose]: () => void worker.terminate() });
+    const { handle, descriptor } = buffer.export();
+    assert.throws(() => worker.postMessage({ handle, descriptor }), { name: 'DataCloneError' });
+    assert.throws(() => worker.postMessage(own(buffer.export())), /handle\.release\(\)/);
+    worker.postMessage({ descriptor, value: handle.release() });
+    assert.deepEqual(await once(worker, 'message'), [await textOf(device, buffer.export())]);
+  }),
+
   'each of many messages gets its own attachments': withMemory(async ({ own, buffer }) => {
     const [a, b] = await pair(own);
     const counts = Array.from({ length: 60 }, (_, i) => [0, 1, 0, 0, 3, 64][i % 6]);

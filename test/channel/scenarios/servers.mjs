@@ -27,6 +27,17 @@ export const scenarios = {
     }
   },
 
+  'connect with wait finds a server that starts later, and can be aborted': scoped(async (own) => {
+    const name = uniqueName();
+    await assert.rejects(connect(name, { wait: true, signal: AbortSignal.timeout(20) }), { name: 'TimeoutError' });
+    await assert.rejects(connect(name, { wait: 'yes' }), /boolean for options.wait/);
+    await assert.rejects(listen(name, { wait: true }), /'wait'/);
+    const connecting = connect(name, { wait: true });
+    const server = own(await listen(name));
+    await own(await connecting).send('early');
+    assert.equal((await own(await server.accept()).receive()).message, 'early');
+  }),
+
   'many clients connect at once, and each gets its own channel': scoped(async (own) => {
     const server = own(await listen(uniqueName()));
     const asked = Array.from({ length: 100 }, async (_, i) => {
