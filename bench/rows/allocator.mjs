@@ -3,13 +3,13 @@ import { Allocator } from 'vkmem';
 import { openTestDevice } from '../../test/support/device.mjs';
 import { startNativePeer } from '../support/native-peer.mjs';
 import { alternate } from '../support/rounds.mjs';
-import { makeSteps, MIB, seeded, timed, trace } from '../support/steps.mjs';
+import { KIB, makeSteps, MIB, seeded, timed, trace } from '../support/steps.mjs';
 
 /** 256 B to 16 KiB, evenly. They are whole multiples of the alignment, so VMA is left no slivers to keep track of. */
 const smallSize = (random) => () => 256 * (1 + Math.floor(random() * 64));
 
-/** 64 B to 64 KiB, log-uniform, and multiples of nothing. */
-const raggedSize = (random) => () => 64 * 2 ** (10 * random());
+/** The same range of sizes, but multiples of nothing. */
+const raggedSize = (random) => () => 256 + (16 * KIB - 256) * random();
 
 /** 16 B to 4 KiB. It follows from the size, so that the peer can work out the same. */
 const mixedAlignment = (size) => 16 << (2 * (size % 5));
