@@ -16,10 +16,11 @@ await main(async () => {
   installDependencies();
   await bundle();
   buildNative({ target: 'vkmem' });
+  const driver = provideDriver();
 
-  const { status, signal, error } = spawnSync(process.execPath, [join(root, script), ...args], {
+  const { status, signal, error } = spawnSync(driver.node, [join(root, script), ...args], {
     cwd: process.env.INIT_CWD,
-    env: { ...process.env, ...provideDriver() },
+    env: { ...process.env, ...driver.env },
     stdio: 'inherit',
   });
   if (status === null) throw new ScriptError(`${script} was ended by ${signal ?? error.message}.`);

@@ -15,7 +15,8 @@ export function clangFormat({ fix }) {
 export function clangTidy() {
   for (const name of ['clang', 'compiler', 'mingw', 'vulkan-headers']) provide(name);
   // Clang cannot read the header that GCC precompiles for the ordinary build.
-  const folder = configureNative({ out: 'build/tidy', defines: { CMAKE_DISABLE_PRECOMPILE_HEADERS: 'ON' } });
+  const defines = { CMAKE_DISABLE_PRECOMPILE_HEADERS: 'ON', BED_HEADERS: provide('bed-headers').include };
+  const folder = configureNative({ out: 'build/tidy', defines });
   capture('run-clang-tidy-19', ['-quiet', '-p', folder, '-j', `${availableParallelism()}`]);
 
   const windows = ['--target=x86_64-w64-mingw32', '-std=c++20', '-DNOMINMAX', '-DWIN32_LEAN_AND_MEAN'];

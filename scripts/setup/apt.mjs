@@ -77,10 +77,13 @@ function machineSources(suite, debianOnly) {
 
 /**
  * Unpacks packages into a folder. This needs no root and leaves the system and its package lists alone.
- * With `dependencies`, whatever they need and the system lacks is unpacked too.
+ * With `dependencies`, whatever they need and the system lacks is unpacked too. With `standalone`, the system is ignored:
+ * everything comes from `suite`, or from the release that it has backports for, and the C library is a dependency too.
  */
-export function unpack(folder, { packages, suite, debianOnly = Boolean(suite), dependencies = false }) {
-  const sources = machineSources(suite, debianOnly);
+export function unpack(folder, { packages, suite, debianOnly = Boolean(suite), dependencies, standalone }) {
+  const all = machineSources(suite, debianOnly);
+  const own = all.find((line) => line.endsWith(` ${suite} main`));
+  const sources = standalone ? [...new Set([own, own.replace('-backports ', ' ')])] : all;
   console.error(`Unpacking ${packages.join(' ')}${suite ? ` from ${suite}` : ''} into the cache`);
   inTemporaryFolder((work) => {
     for (const name of ['lists', 'archives']) mkdirSync(join(work, name, 'partial'), { recursive: true });
@@ -92,6 +95,7 @@ export function unpack(folder, { packages, suite, debianOnly = Boolean(suite), d
       `Dir::State::Lists=${work}/lists`,
       `Dir::Cache=${work}`,
       `Dir::Cache::Archives=${archives}`,
+      ...(standalone ? ['Dir::State::status=/dev/null'] : []),
       'Debug::NoLocking=true',
       'Acquire::Languages=none',
       'Acquire::Retries=3',
@@ -104,7 +108,7 @@ export function unpack(folder, { packages, suite, debianOnly = Boolean(suite), d
     const apt = (...args) =>
       capture('apt-get', ['-c', join(work, 'apt.conf'), ...settings, ...args], { cwd: archives });
 
-    const names = packages.map((name) => (suite ? `${name}/${suite}` : name));
+    const names = packages.map((name) => (suite && !name.includes('/') ? `${name}/${suite}` : name));
     apt('update', '--error-on=any');
     if (dependencies) {
       const flags = ['--download-only', '--reinstall', '--allow-downgrades', '--no-install-recommends', '-y'];

@@ -2,9 +2,11 @@ import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs'
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 
+export const cacheHome = () => process.env.XDG_CACHE_HOME || join(homedir(), '.cache');
+
 /** Where a cache entry is, or would be. The cache lies outside the checkout, so that every clone shares it. */
 export function cachePath(name) {
-  return join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'vkmem', process.arch, name);
+  return join(cacheHome(), 'vkmem', process.arch, name);
 }
 
 /**

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { npm, succeeds } from '../support/process.mjs';
 import { install, missingPackages, unpack } from './apt.mjs';
 import { cached, cachePath } from './cache.mjs';
+import { prepareGuest } from './guest.mjs';
 
 /** A part that the system installs. `needs` maps each package to a probe, which also finds it where there is no apt. */
 function installed(needs) {
@@ -45,19 +46,36 @@ function node(major) {
 }
 
 /** Makes the loader use one driver only. Older loaders know the second name alone. */
-const selectDriver = (manifest) => ({ VK_DRIVER_FILES: manifest, VK_ICD_FILENAMES: manifest });
+export const selectDriver = (manifest) => ({ VK_DRIVER_FILES: manifest, VK_ICD_FILENAMES: manifest });
+
+const libraries = (folder) =>
+  `usr/lib/${readdirSync(join(folder, 'usr/lib')).find((name) => name.includes('-linux-'))}`;
+
+/** The dynamic linker of a standalone part. */
+function linkerIn(folder) {
+  const parent = join(folder, libraries(folder));
+  return join(
+    parent,
+    readdirSync(parent).find((name) => name.startsWith('ld-linux')),
+  );
+}
+
+/** The words that start a program of a standalone part, on the part's own C library. */
+export function standaloneCommand(folder, program) {
+  return [linkerIn(folder), '--library-path', join(folder, libraries(folder)), join(folder, program)];
+}
+
+function writeLavapipeManifest(folder) {
+  const ICD = { library_path: `./${libraries(folder)}/libvulkan_lvp.so`, api_version: '1.3.0' };
+  writeFileSync(join(folder, 'icd.json'), JSON.stringify({ file_format_version: '1.0.0', ICD }));
+}
 
 function lavapipe(entry, suite, packages = ['mesa-vulkan-drivers']) {
-  const libraries = (folder) =>
-    `usr/lib/${readdirSync(join(folder, 'usr/lib')).find((name) => name.includes('-linux-'))}`;
   return unpacked(entry, {
     packages,
     suite,
     dependencies: true,
-    finish(folder) {
-      const ICD = { library_path: `./${libraries(folder)}/libvulkan_lvp.so`, api_version: '1.3.0' };
-      writeFileSync(join(folder, 'icd.json'), JSON.stringify({ file_format_version: '1.0.0', ICD }));
-    },
+    finish: writeLavapipeManifest,
     describe: (folder) => ({
       env: {
         ...selectDriver(join(folder, 'icd.json')),
@@ -128,6 +146,42 @@ export const PARTS = {
   'lavapipe-25': lavapipe('lavapipe-25', 'bookworm-backports'),
   swiftshader: chromium((folder) => ({ env: selectDriver(join(folder, 'usr/lib/chromium/vk_swiftshader_icd.json')) })),
   'validation-layer': chromium((folder) => ({ env: { VK_ADD_LAYER_PATH: join(folder, 'layers') } })),
+
+  'mesa-26': unpacked('mesa-26', {
+    packages: ['mesa-vulkan-drivers', 'mesa-drm-shim'],
+    suite: 'trixie-backports',
+    standalone: true,
+    dependencies: true,
+    finish: writeLavapipeManifest,
+    describe: (folder) => ({
+      libraries: join(folder, libraries(folder)),
+      linker: linkerIn(folder),
+      lavapipe: join(folder, 'icd.json'),
+    }),
+  }),
+  // A stable release keeps its kernel and its QEMU for good, but for fixes.
+  guest: unpacked('guest-6.12', {
+    packages: ['qemu-system-x86', 'busybox-static', 'linux-image-amd64'],
+    suite: 'trixie',
+    standalone: true,
+    dependencies: true,
+    finish: prepareGuest,
+    describe: (folder) => ({
+      qemu: [
+        ...standaloneCommand(folder, 'usr/bin/qemu-system-x86_64'),
+        ...['qemu', 'seabios'].flatMap((name) => ['-L', join(folder, 'usr/share', name)]),
+      ],
+      kernel: join(folder, 'vmlinuz'),
+      initrd: join(folder, 'initrd'),
+      busybox: join(folder, 'usr/bin/busybox'),
+    }),
+  }),
+  'bed-headers': unpacked('bed-headers', {
+    packages: ['linux-libc-dev', 'vulkan-utility-libraries-dev/trixie'],
+    suite: 'trixie-backports',
+    standalone: true,
+    describe: (folder) => ({ include: join(folder, 'usr/include') }),
+  }),
 
   'vulkan-headers': process.env.VKMEM_VULKAN_HEADERS
     ? givenHeaders(process.env.VKMEM_VULKAN_HEADERS)

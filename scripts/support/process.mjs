@@ -12,6 +12,9 @@ export class ScriptError extends Error {}
 /** The `stdio` of a set-up step: standard output belongs to the job that follows it. */
 export const PROGRESS = ['ignore', 2, 2];
 
+/** Whether an environment variable is set to anything but 0 or false. */
+export const isOn = (name) => !['', '0', 'false'].includes(process.env[name] ?? '');
+
 /** Runs a command in the checkout, showing its output, and throws if it fails. */
 export function run(command, args, options = {}) {
   const result = spawnSync(command, args, { cwd: root, stdio: 'inherit', maxBuffer: 1 << 28, ...options });

@@ -5,12 +5,10 @@ import { buildNative } from '../build/native.mjs';
 import { installDependencies } from '../setup/dependencies.mjs';
 import { provideDriver } from '../setup/driver.mjs';
 import { offer, provide } from '../setup/index.mjs';
-import { binOf, main, root, ScriptError } from '../support/process.mjs';
+import { binOf, isOn, main, root, ScriptError } from '../support/process.mjs';
 import { inTemporaryFolder } from '../support/temporary.mjs';
 import { layerGate, listRealDriverTests } from './layer-gate.mjs';
 import { sanitizerGate } from './sanitizer-gate.mjs';
-
-const isOn = (name) => !['', '0', 'false'].includes(process.env[name] ?? '');
 
 await main(async () => {
   provide('compiler');
@@ -20,9 +18,8 @@ await main(async () => {
   await bundle();
   buildNative();
   declare({ check: false });
-  const driver = provideDriver();
   const { VKMEM_TEST_NODE: major } = process.env;
-  const node = major ? provide(`node-${major}`).path : process.execPath;
+  const driver = provideDriver({ node: major ? provide(`node-${major}`).path : undefined });
 
   inTemporaryFolder((folder) => {
     // A gate watches every process of the run from outside, so that no test can swallow what it finds.
@@ -30,9 +27,9 @@ await main(async () => {
     if (isOn('VKMEM_TEST_LAYER')) gates.push(layerGate(folder));
     if (isOn('VKMEM_TEST_SANITIZE')) gates.push(sanitizerGate(folder));
 
-    const env = Object.assign({}, process.env, driver, layer?.env, ...gates.map((gate) => gate.env));
+    const env = Object.assign({}, process.env, driver.env, layer?.env, ...gates.map((gate) => gate.env));
     const vitest = [binOf('vitest'), 'run', ...process.argv.slice(2)];
-    const { status } = spawnSync(node, vitest, { cwd: root, env, stdio: 'inherit' });
+    const { status } = spawnSync(driver.node, vitest, { cwd: root, env, stdio: 'inherit' });
 
     if (isOn('VKMEM_TEST_LAYER')) listRealDriverTests(folder);
     const findings = gates.flatMap((gate) => gate.findings());
