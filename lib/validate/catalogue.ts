@@ -17,6 +17,8 @@ import { mapRules, rangeRules } from './rules/mapping.js';
 import { metal } from './rules/metal.js';
 import { ohos } from './rules/ohos.js';
 import { screen } from './rules/screen.js';
+import { createSemaphoreRules, exportSemaphoreRules, importSemaphoreRules } from './rules/semaphore-handles.js';
+import { semaphoreUseRules } from './rules/semaphore-use.js';
 import { tensor } from './rules/tensor.js';
 import { win32 } from './rules/win32.js';
 
@@ -58,11 +60,18 @@ export function rulesFor(request: Request, device: DeviceCapabilities): readonly
   return selected;
 }
 
-/** Every rule that vkmem checks: those of allocating, then of binding, mapping, flushing and getting a handle. */
+/** Every rule that vkmem checks: those of allocating, then of binding, mapping, flushing, getting a handle, and semaphores. */
 export const rules: readonly RuleInfo[] = /* @__PURE__ */ listRules();
 
 function listRules(): readonly RuleInfo[] {
   const others = [bindRules.buffer, bindRules.image, mapRules, rangeRules, fdHandleRules, win32HandleRules];
-  const all = [...allocateGroups.map((group) => group.rules), ...others].flat();
-  return Object.freeze(all.map(({ vuid, summary }) => Object.freeze({ ...identify(vuid), summary })));
+  const semaphores = [
+    createSemaphoreRules,
+    ...Object.values(exportSemaphoreRules),
+    ...Object.values(importSemaphoreRules),
+    ...Object.values(semaphoreUseRules),
+  ];
+  // A rule may be in several lists.
+  const all = new Set([...allocateGroups.map((group) => group.rules), ...others, ...semaphores].flat());
+  return Object.freeze(Array.from(all, ({ vuid, summary }) => Object.freeze({ ...identify(vuid), summary })));
 }

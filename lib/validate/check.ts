@@ -1,6 +1,8 @@
 // Runs the rules.
 import type { RuleIdentifier, Violation } from '../base/errors.js';
 import type { Request } from '../chain/request.js';
+import type { SemaphoreHandleType } from '../vk/generated/enums.js';
+import type { DeviceLimits, DeviceProfile } from '../vk/profile.js';
 import type { DeviceCapabilities } from './capabilities.js';
 import { rulesFor } from './catalogue.js';
 import { Facts, type DeviceQueries } from './gather.js';
@@ -11,6 +13,15 @@ import type { Finding, Rule } from './rule.js';
 import { bindRules, isPlainlyValid, type BindTarget } from './rules/bind.js';
 import { fdHandleRules, win32HandleRules } from './rules/get-handle.js';
 import { mapRules, rangeRules } from './rules/mapping.js';
+import {
+  createSemaphoreRules,
+  exportSemaphoreRules,
+  importSemaphoreRules,
+  type ExportSource,
+  type SemaphoreImport,
+  type SemaphoreInfo,
+} from './rules/semaphore-handles.js';
+import { semaphoreUseRules, type SemaphoreUse } from './rules/semaphore-use.js';
 import { warningsFor, type ValidationWarning } from './warnings.js';
 
 /** A rule that applies to the request but could not be judged. */
@@ -90,6 +101,30 @@ export function checkRange(memory: MemoryState, offset: number, size: number | u
 
 export function checkGetHandle(memory: MemoryState, handleType: number, call: 'fd' | 'win32'): Violations {
   return run(call === 'fd' ? fdHandleRules : win32HandleRules, memory, handleType, undefined);
+}
+
+export function checkCreateSemaphore(info: SemaphoreInfo, profile: DeviceProfile): Violations {
+  return run(createSemaphoreRules, info, profile, undefined);
+}
+
+export function checkExportSemaphore(
+  source: ExportSource,
+  type: SemaphoreHandleType,
+  call: 'fd' | 'win32',
+): Violations {
+  return run(exportSemaphoreRules[call], source, type, undefined);
+}
+
+export function checkImportSemaphore(info: SemaphoreImport, profile: DeviceProfile, call: 'fd' | 'win32'): Violations {
+  return run(importSemaphoreRules[call], info, profile, undefined);
+}
+
+export function checkSemaphoreUse(
+  through: keyof typeof semaphoreUseRules,
+  use: SemaphoreUse,
+  limits: DeviceLimits,
+): Violations {
+  return run(semaphoreUseRules[through], use, limits, undefined);
 }
 
 function run<A, B, C>(rules: readonly Rule<A, B, C>[], a: A, b: B, c: C, found?: Violation[], unchecked?: Unchecked[]) {

@@ -2,9 +2,15 @@
 // that a later release can add some within version 1.
 import { array, boolean, integer, object, oneOf, outOfRange, string, uint32 } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
-import { deviceTypes, handleTypes, heapFlags, memoryProperties } from '../vk/generated/enums.js';
+import { deviceTypes, handleTypes, heapFlags, memoryProperties, semaphoreHandleTypes } from '../vk/generated/enums.js';
 import type { Names } from '../vk/names.js';
-import { FEATURES, type DeviceFeatures, type DeviceProfile, type ExternalSupport } from '../vk/profile.js';
+import {
+  FEATURES,
+  type DeviceFeatures,
+  type DeviceProfile,
+  type ExternalSupport,
+  type SemaphoreSupport,
+} from '../vk/profile.js';
 
 // VK_MAX_MEMORY_TYPES and VK_MAX_DEVICE_GROUP_SIZE: both index a 32-bit mask.
 const MASK_BITS = 32;
@@ -13,7 +19,7 @@ const HOW_TO_SAVE = 'save one with "vkmem info --json" on the machine that has t
 
 export function readProfile(value: unknown): DeviceProfile {
   const given = object(value, 'profile');
-  const { version } = given;
+  const { version, semaphores } = given;
   if (version !== 1) {
     // The JSON of other tools has versions too.
     const problem =
@@ -55,6 +61,7 @@ export function readProfile(value: unknown): DeviceProfile {
     features: readFeatures(given.features),
     extensions: list(given.extensions, 'profile.extensions', string),
     handleTypes: readHandleTypes(given.handleTypes),
+    ...(semaphores !== undefined && { semaphores: readSemaphores(semaphores) }),
   };
 }
 
@@ -69,6 +76,9 @@ function readLimits(value: unknown): DeviceProfile['limits'] {
     minImportedHostPointerAlignment: limit('minImportedHostPointerAlignment', 0),
     ...('maxBufferDeviceAddressAllocationAlignment' in given && {
       maxBufferDeviceAddressAllocationAlignment: limit('maxBufferDeviceAddressAllocationAlignment', 0),
+    }),
+    ...('maxTimelineSemaphoreValueDifference' in given && {
+      maxTimelineSemaphoreValueDifference: limit('maxTimelineSemaphoreValueDifference', 0),
     }),
   };
 }
@@ -101,6 +111,28 @@ export function readExternalSupport(value: unknown, path: string): ExternalSuppo
     dedicatedOnly: boolean(given.dedicatedOnly, `${path}.dedicatedOnly`),
     compatibleHandleTypes: types('compatibleHandleTypes'),
     exportFromImportedHandleTypes: types('exportFromImportedHandleTypes'),
+  };
+}
+
+function readSemaphores(value: unknown): DeviceProfile['semaphores'] {
+  const given = object(value, 'profile.semaphores');
+  const read = (kind: string) => {
+    const path = `profile.semaphores.${kind}`;
+    const entries = Object.entries(object(given[kind], path)).map(
+      ([type, support]) =>
+        [oneOf(type, path, semaphoreHandleTypes.all), readSemaphoreSupport(support, `${path}.${type}`)] as const,
+    );
+    return Object.fromEntries(entries);
+  };
+  return { binary: read('binary'), timeline: read('timeline') };
+}
+
+function readSemaphoreSupport(value: unknown, path: string): SemaphoreSupport {
+  const { exportable, importable, compatibleHandleTypes } = object(value, path);
+  return {
+    exportable: boolean(exportable, `${path}.exportable`),
+    importable: boolean(importable, `${path}.importable`),
+    compatibleHandleTypes: names(semaphoreHandleTypes, compatibleHandleTypes, `${path}.compatibleHandleTypes`),
   };
 }
 

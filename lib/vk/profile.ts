@@ -1,4 +1,10 @@
-import type { DeviceType, HandleType, MemoryHeapFlag, MemoryPropertyFlag } from './generated/enums.js';
+import type {
+  DeviceType,
+  HandleType,
+  MemoryHeapFlag,
+  MemoryPropertyFlag,
+  SemaphoreHandleType,
+} from './generated/enums.js';
 
 /** The features that every profile names. */
 const FIRST_FEATURES = [
@@ -16,6 +22,7 @@ const FIRST_FEATURES = [
 const LATER_FEATURES = [
   'bufferDeviceAddressAllocationAlignment',
   'tileMemoryHeap',
+  'timelineSemaphore',
   'zeroInitializeDeviceMemory',
 ] as const;
 
@@ -41,6 +48,16 @@ export interface ExternalSupport {
   readonly exportFromImportedHandleTypes: readonly HandleType[];
 }
 
+/** What a device can do with one handle type for one kind of semaphore. */
+export interface SemaphoreSupport {
+  /** Such a semaphore can be exported as this type. */
+  readonly exportable: boolean;
+  /** Such a semaphore can be imported from this type. */
+  readonly importable: boolean;
+  /** The handle types that one semaphore may have together with this one. */
+  readonly compatibleHandleTypes: readonly SemaphoreHandleType[];
+}
+
 /** The limits that bear on memory, under their Vulkan names. */
 export interface DeviceLimits {
   /** How many `VkDeviceMemory` objects may be alive at once, imports included. */
@@ -55,6 +72,8 @@ export interface DeviceLimits {
   readonly minImportedHostPointerAlignment: number;
   /** Left out where the device cannot align the address of an allocation. */
   readonly maxBufferDeviceAddressAllocationAlignment?: number;
+  /** How far one signal may raise a timeline semaphore; at most 2^53 - 1. Left out where the device has none. */
+  readonly maxTimelineSemaphoreValueDifference?: number;
 }
 
 /** A device described in plain JSON, so that it can be saved and requests checked against it elsewhere. */
@@ -98,6 +117,13 @@ export interface DeviceProfile {
    */
   readonly handleTypes: Readonly<
     Partial<Record<HandleType, { readonly buffer: ExternalSupport; readonly image: ExternalSupport }>>
+  >;
+  /**
+   * The handle types that binary and timeline semaphores can be exported as or imported from. A profile that an earlier
+   * release saved does not say.
+   */
+  readonly semaphores?: Readonly<
+    Record<'binary' | 'timeline', Readonly<Partial<Record<SemaphoreHandleType, SemaphoreSupport>>>>
   >;
 }
 

@@ -8,9 +8,10 @@ import { dedication } from './cases/dedicated.js';
 import { handles } from './cases/handles.js';
 import { memoryUse } from './cases/memory.js';
 import { platforms } from './cases/platforms.js';
+import { semaphores } from './cases/semaphores.js';
 import { SCOPE, UNBREAKABLE } from './unbreakable.js';
 
-const pairs = [...allocation, ...dedication, ...handles, ...platforms, ...memoryUse];
+const pairs = [...allocation, ...dedication, ...handles, ...platforms, ...memoryUse, ...semaphores];
 const vuids = rules.map(({ vuid }) => vuid);
 
 /** Today's identifiers: of the rules, and of the cases that have been moved into rules of their own. */

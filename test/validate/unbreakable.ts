@@ -1,5 +1,6 @@
 // The registry's rules in vkmem's scope that have no rule here, each with the reason.
 import { chainLayouts } from '../../lib/vk/generated/structures.js';
+import { SEMAPHORE_SCOPE, UNBREAKABLE_BY_SEMAPHORES } from './unbreakable-semaphores.js';
 
 const STRUCTURES = [
   ...Object.keys(chainLayouts),
@@ -20,9 +21,11 @@ const COMMANDS = [
 ];
 
 /** The structures and commands whose rules vkmem answers for. */
-export const SCOPE = ['VkMemoryAllocateInfo', ...STRUCTURES, ...COMMANDS];
+export const SCOPE = ['VkMemoryAllocateInfo', ...STRUCTURES, ...COMMANDS, ...SEMAPHORE_SCOPE];
 
 export const UNBREAKABLE = {
+  ...UNBREAKABLE_BY_SEMAPHORES,
+
   'vkmem writes the sType of the structure that the tag names.': STRUCTURES.filter(
     (name) => name !== 'VkMemoryAllocateFlagsInfo',
   ).map((name) => `${name}-sType-sType`),
