@@ -5,6 +5,10 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
+const BELOW_DEVICE = ['base', 'vk', 'chain', 'validate', 'handles'];
+/** Each may import those before it. */
+const DEVICE_LAYERS = ['driver', 'memory', 'sync', 'queue', 'resource', 'import', 'device', 'allocator'];
+
 /** What each layer of lib/ may import, besides itself. */
 const LAYERS = {
   base: [],
@@ -12,8 +16,9 @@ const LAYERS = {
   chain: ['base', 'vk'],
   validate: ['base', 'vk', 'chain'],
   handles: ['base', 'vk'],
-  device: ['base', 'vk', 'chain', 'validate', 'handles'],
-  allocator: ['base', 'vk', 'chain', 'validate', 'handles', 'device'],
+  ...Object.fromEntries(
+    DEVICE_LAYERS.map((layer, index) => [layer, [...BELOW_DEVICE, ...DEVICE_LAYERS.slice(0, index)]]),
+  ),
   channel: ['base', 'vk', 'handles'],
   cli: ['base', 'vk', 'index.ts', 'validate/index.ts'],
 };

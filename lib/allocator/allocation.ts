@@ -1,13 +1,13 @@
 /* eslint-disable @typescript-eslint/no-unsafe-enum-comparison -- a slot is a number, and Slot only names the 0 */
 import { disposedError } from '../base/errors.js';
 import { showMembers } from '../base/inspect.js';
-import type { DeviceMemory } from '../device/memory.js';
-import type { DeviceResource, MemoryRange, Tenancy } from '../device/resource.js';
-import type { Arena, Occupant } from './arena.js';
+import { DeviceMemory } from '../memory/memory.js';
+import type { DeviceResource, MemoryOwner, MemoryRange } from '../resource/resource.js';
+import type { Arena, RangeOwner } from './arena.js';
 import { Slot } from './placement/placement.js';
 
 /** The resources that are bound to one allocation. */
-export class Aliases implements Tenancy, Occupant {
+export class AliasedResources implements MemoryOwner, RangeOwner {
   readonly resource = undefined;
   readonly name: string | undefined;
   readonly mappable: boolean;
@@ -26,7 +26,7 @@ export class Aliases implements Tenancy, Occupant {
     this.#resources?.delete(resource);
   }
 
-  evict(): void {
+  disposeResources(): void {
     for (const resource of this.#resources ?? []) resource.dispose();
   }
 }
@@ -46,9 +46,9 @@ export class Allocation implements MemoryRange, Disposable {
     this.#slot = slot;
   }
 
-  /** The memory that it lies in, on loan. Other allocations may lie there too. */
+  /** The memory that it lies in, which is borrowed. Other allocations may lie there too. */
   get memory(): DeviceMemory {
-    return this.#arena.blockOf(this.#live()).borrowed;
+    return DeviceMemory.borrow(this.#arena.blockOf(this.#live()));
   }
 
   /** Where it starts in {@link memory}. */
@@ -71,7 +71,7 @@ export class Allocation implements MemoryRange, Disposable {
     const slot = this.#slot;
     if (slot === Slot.None) return;
     this.#slot = Slot.None;
-    this.#arena.occupantOf(slot)?.evict();
+    this.#arena.ownerOf(slot)?.disposeResources();
     this.#arena.free(slot);
   }
 
@@ -81,7 +81,7 @@ export class Allocation implements MemoryRange, Disposable {
   }
 
   /** @internal */
-  house(resource: DeviceResource, offset: number): void {
+  bindResource(resource: DeviceResource, offset: number): void {
     const arena = this.#arena;
     const slot = this.#live();
     const { size } = resource.requirements;
@@ -91,10 +91,11 @@ export class Allocation implements MemoryRange, Disposable {
           'allocate more, or give a lower offset',
       );
     }
-    const aliases = (arena.occupantOf(slot) as Aliases | undefined) ?? new Aliases(undefined, arena.mappable);
-    resource.place(arena.blockOf(slot), this.offset + offset, aliases);
+    const aliases =
+      (arena.ownerOf(slot) as AliasedResources | undefined) ?? new AliasedResources(undefined, arena.mappable);
+    resource.bindBlock(arena.blockOf(slot), this.offset + offset, aliases);
     aliases.add(resource);
-    arena.occupy(slot, aliases);
+    arena.setOwner(slot, aliases);
   }
 
   #live(): number {

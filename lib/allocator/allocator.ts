@@ -1,24 +1,26 @@
 import { boolean, integer, options as checkOptions, wrongType } from '../base/arguments.js';
 import { disposedError } from '../base/errors.js';
-import type { DeviceBuffer } from '../device/buffer.js';
-import type { Context } from '../device/context.js';
 import { Device } from '../device/device.js';
-import type { DeviceImage } from '../device/image.js';
-import type { DeviceResource } from '../device/resource.js';
+import type { LogicalDevice } from '../driver/logical-device.js';
+import type { MemoryContext } from '../memory/context.js';
+import type { DeviceBuffer } from '../resource/buffer.js';
+import type { ResourceContext } from '../resource/context.js';
+import type { DeviceImage } from '../resource/image/image.js';
+import type { DeviceResource } from '../resource/resource.js';
 import type { CreateInfo } from '../vk/create-info.js';
 import type { Allocation } from './allocation.js';
 import { BlockList } from './block-list.js';
 import { readBudget, type HeapBudget } from './budget.js';
 import { defragment, type DefragmentOptions, type DefragmentResult } from './defragment.js';
-import { demandBytes, demandResource, type Demand } from './demand.js';
-import { dump } from './dump.js';
 import { Heaps, isShortage } from './heaps.js';
+import { MemoryTypeSelector } from './memory-type-selector.js';
 import type { AllocationOptions, PlacedBufferOptions, PlacedImageOptions } from './options.js';
 import { defaultSettings, readPoolOptions, type PoolOptions } from './pool-options.js';
 import { Pool } from './pool.js';
-import { allocatorStats, type AllocatorStats } from './stats.js';
-import { survey, type Survey } from './survey.js';
-import { TypeChooser } from './type-chooser.js';
+import { bytesRequest, resourceRequest, type AllocationRequest } from './request.js';
+import { dump } from './statistics/dump.js';
+import { snapshot, type ListSnapshot } from './statistics/snapshot.js';
+import { allocatorStats, type AllocatorStats } from './statistics/stats.js';
 
 /** What `new Allocator` takes. */
 export interface AllocatorOptions {
@@ -28,9 +30,11 @@ export interface AllocatorOptions {
 
 /** Chooses memory types and packs resources into blocks. It owns all that it makes, and is owned by its device. */
 export class Allocator implements Disposable {
-  readonly #context: Context;
+  readonly #device: LogicalDevice;
+  readonly #memory: MemoryContext;
+  readonly #resources: ResourceContext;
   readonly #heaps: Heaps;
-  readonly #chooser: TypeChooser;
+  readonly #selector: MemoryTypeSelector;
   /** By memory type, made on first use. */
   readonly #defaults = new Map<number, BlockList>();
   /** The lists of the live pools, with their names. */
@@ -46,15 +50,15 @@ export class Allocator implements Disposable {
       'withinBudget',
       false,
     );
-    this.#context = device.context;
-    this.#context.checkLive();
-    this.#heaps = new Heaps(this.#context, withinBudget);
-    this.#chooser = new TypeChooser(this.#context);
+    ({ device: this.#device, memory: this.#memory, resources: this.#resources } = device.parts);
+    this.#device.checkLive();
+    this.#heaps = new Heaps(this.#memory, withinBudget);
+    this.#selector = new MemoryTypeSelector(this.#resources);
   }
 
   /** True once it, or its device, has been disposed. */
   get disposed(): boolean {
-    return this.#disposed || this.#context.disposed;
+    return this.#disposed || this.#device.disposed;
   }
 
   /** A buffer that is bound to memory. Disposing it gives the memory back. */
@@ -69,14 +73,14 @@ export class Allocator implements Disposable {
 
   /** Bytes with no resource: for resources that alias each other, or that other native code makes. */
   allocate(options: AllocationOptions): Allocation {
-    const demand = demandBytes(options);
-    return this.#inBestType(demand, (list) => list.allocate(demand));
+    const request = bytesRequest(options);
+    return this.#inBestType(request, (list) => list.allocate(request));
   }
 
   /** Blocks with settings of their own, and the only way to pack exportable resources together. */
   createPool(options: PoolOptions): Pool {
     this.#checkLive();
-    const settings = readPoolOptions(this.#context, this.#chooser, options);
+    const settings = readPoolOptions(this.#memory, this.#resources, this.#selector, options);
     this.#checkLive();
     const list = new BlockList(this.#heaps, settings);
     try {
@@ -86,23 +90,23 @@ export class Allocator implements Disposable {
       throw error;
     }
     this.#pools.set(list, settings.name);
-    return new Pool(list, settings.name, () => this.#pools.delete(list));
+    return new Pool(this.#resources, list, settings.name, () => this.#pools.delete(list));
   }
 
   /** By heap index: what this process uses and may use. The driver is asked anew each time. */
   budget(): HeapBudget[] {
     this.#checkLive();
-    return readBudget(this.#context);
+    return readBudget(this.#memory);
   }
 
   /** What it holds now. It takes time in proportion to the number of allocations. */
   stats(): AllocatorStats {
-    return allocatorStats(this.#context.profile, ...this.#survey());
+    return allocatorStats(this.#device.profile, ...this.#snapshot());
   }
 
   /** Every block and allocation as JSON text in VMA's format, which `vkmem map` and VMA's viewers draw. */
   dump(): string {
-    return dump(this.#context.profile, this.budget(), ...this.#survey());
+    return dump(this.#device.profile, this.budget(), ...this.#snapshot());
   }
 
   /**
@@ -143,31 +147,33 @@ export class Allocator implements Disposable {
     if (this.disposed) throw disposedError('Allocator');
   }
 
-  #survey(): [defaults: Survey[], pools: Survey[]] {
+  #snapshot(): [defaults: ListSnapshot[], pools: ListSnapshot[]] {
     this.#checkLive();
-    const defaults = [...this.#defaults.values()].map((list) => survey(list)).filter(({ blocks }) => blocks.length > 0);
-    return [defaults, [...this.#pools].map(([list, name]) => survey(list, name))];
+    const defaults = [...this.#defaults.values()]
+      .map((list) => snapshot(list))
+      .filter(({ blocks }) => blocks.length > 0);
+    return [defaults, [...this.#pools].map(([list, name]) => snapshot(list, name))];
   }
 
   #create(kind: CreateInfo['kind'], options: unknown): DeviceResource {
-    const demand = demandResource(this.#context, kind, options, 0);
+    const request = resourceRequest(this.#resources, kind, options, 0);
     try {
-      this.#inBestType(demand, (list) => list.house(demand));
+      this.#inBestType(request, (list) => list.allocateAndBind(request));
     } catch (error) {
-      demand.resource.dispose();
+      request.resource.dispose();
       throw error;
     }
-    return demand.resource;
+    return request.resource;
   }
 
   /** If every type fails, the error is that of the best. */
-  #inBestType<Result>(demand: Demand, place: (list: BlockList) => Result): Result {
+  #inBestType<Result>(request: AllocationRequest, place: (list: BlockList) => Result): Result {
     this.#checkLive();
     let shortage: unknown;
-    for (const type of this.#chooser.typesFor(demand)) {
+    for (const type of this.#selector.typesFor(request)) {
       let list = this.#defaults.get(type);
       if (list === undefined)
-        this.#defaults.set(type, (list = new BlockList(this.#heaps, defaultSettings(this.#context, type))));
+        this.#defaults.set(type, (list = new BlockList(this.#heaps, defaultSettings(this.#device, type))));
       try {
         return place(list);
       } catch (error) {

@@ -1,22 +1,22 @@
-import type { Block } from '../device/block.js';
-import type { Context } from '../device/context.js';
-import type { DeviceResource } from '../device/resource.js';
+import type { LogicalDevice } from '../driver/logical-device.js';
+import type { Block } from '../memory/block.js';
+import type { DeviceResource } from '../resource/resource.js';
 import { ordinalOf, type Placement } from './placement/placement.js';
 
 /** What is known of a range besides its place. A bare allocation with no name and no resource needs none. */
-export interface Occupant {
+export interface RangeOwner {
   readonly name: string | undefined;
   /** The resource that owns the range, if one does. */
   readonly resource: DeviceResource | undefined;
   /** Disposes the resources in the range. */
-  evict(): void;
+  disposeResources(): void;
 }
 
 /** Some blocks, and the ranges in them. Each block is a region of the placement. */
 export class Arena {
-  readonly context: Context;
+  readonly device: LogicalDevice;
   readonly placement: Placement;
-  /** Whether resources may be mapped in a range whose occupant does not say. */
+  /** Whether resources may be mapped in a range whose owner does not say. */
   readonly mappable: boolean;
   /** By region, oldest first. */
   readonly blocks = new Map<number, Block>();
@@ -24,22 +24,22 @@ export class Arena {
   bytes = 0;
   /** All that was ever given back. */
   readonly freed = { blocks: 0, bytes: 0 };
-  /** The same blocks: a lookup in the map costs more than placing a range does. */
+  /** The same blocks: a resolver in the map costs more than placing a range does. */
   readonly #byRegion: (Block | undefined)[] = [];
   /** By the ordinal of a slot. */
-  readonly #occupants: (Occupant | undefined)[] = [];
+  readonly #owners: (RangeOwner | undefined)[] = [];
   readonly #onEmpty: (region: number) => void;
   #closed = false;
 
-  constructor(context: Context, placement: Placement, mappable: boolean, onEmpty: (region: number) => void) {
-    this.context = context;
+  constructor(device: LogicalDevice, placement: Placement, mappable: boolean, onEmpty: (region: number) => void) {
+    this.device = device;
     this.placement = placement;
     this.mappable = mappable;
     this.#onEmpty = onEmpty;
   }
 
   get closed(): boolean {
-    return this.#closed || this.context.disposed;
+    return this.#closed || this.device.disposed;
   }
 
   addBlock(block: Block): number {
@@ -66,19 +66,19 @@ export class Arena {
     return this.#byRegion[this.placement.regionOf(slot)]!;
   }
 
-  occupantOf(slot: number): Occupant | undefined {
-    return this.#occupants.length === 0 ? undefined : this.#occupants[ordinalOf(slot)];
+  ownerOf(slot: number): RangeOwner | undefined {
+    return this.#owners.length === 0 ? undefined : this.#owners[ordinalOf(slot)];
   }
 
-  occupy(slot: number, occupant: Occupant): void {
+  setOwner(slot: number, owner: RangeOwner): void {
     const index = ordinalOf(slot);
     // A store far past the end would turn the array into a hash table.
-    while (this.#occupants.length < index) this.#occupants.push(undefined);
-    this.#occupants[index] = occupant;
+    while (this.#owners.length < index) this.#owners.push(undefined);
+    this.#owners[index] = owner;
   }
 
   free(slot: number): void {
-    if (this.occupantOf(slot) !== undefined) this.#occupants[ordinalOf(slot)] = undefined;
+    if (this.ownerOf(slot) !== undefined) this.#owners[ordinalOf(slot)] = undefined;
     const emptied = this.placement.free(slot);
     if (emptied >= 0 && !this.closed) this.#onEmpty(emptied);
   }
@@ -86,7 +86,7 @@ export class Arena {
   /** Disposes every resource, then frees every block. */
   close(): void {
     this.#closed = true;
-    for (const occupant of this.#occupants.splice(0)) occupant?.evict();
+    for (const owner of this.#owners.splice(0)) owner?.disposeResources();
     for (const block of this.blocks.values()) block.free();
     this.blocks.clear();
   }

@@ -1,18 +1,18 @@
 /* eslint-disable @typescript-eslint/no-unsafe-enum-comparison -- a slot is a number, and Slot only names the 0 */
 import type { AllocateChain } from '../chain/allocate-info.js';
-import type { Block } from '../device/block.js';
-import type { DeviceResource } from '../device/resource.js';
+import type { Block } from '../memory/block.js';
+import type { DeviceResource } from '../resource/resource.js';
 import { memoryProperties } from '../vk/generated/enums.js';
-import { Aliases, Allocation } from './allocation.js';
+import { AliasedResources, Allocation } from './allocation.js';
 import { Arena } from './arena.js';
 import { largestBlockSize, largestSharedSize, nextBlockSize } from './block-size.js';
 import { extendChain } from './chain.js';
-import { allocateFlagsFor, describe, isLinear, type Demand, type ResourceDemand } from './demand.js';
-import { isShortage, type Heaps, type Hoarder } from './heaps.js';
+import { isShortage, type Heaps, type SpareBlocks } from './heaps.js';
 import { Linear } from './placement/linear.js';
 import { Slot } from './placement/placement.js';
 import { Tlsf } from './placement/tlsf.js';
-import { Tenant } from './tenant.js';
+import { allocateFlagsFor, describe, isLinear, type AllocationRequest, type ResourceRequest } from './request.js';
+import { Suballocation } from './suballocation.js';
 
 export interface ListSettings {
   readonly memoryTypeIndex: number;
@@ -37,7 +37,7 @@ interface Place {
 const PROPERTY = memoryProperties.values;
 
 /** The memory of one pool, or of one type outside pools. It decides when to share a block, add one and free one. */
-export class BlockList implements Hoarder {
+export class BlockList implements SpareBlocks {
   readonly settings: ListSettings;
   readonly heapIndex: number;
   readonly propertyFlags: number;
@@ -47,32 +47,32 @@ export class BlockList implements Hoarder {
   readonly dedicated: Arena;
   readonly #heaps: Heaps;
   readonly #largestShared: number;
-  readonly #linearGrain: number;
-  readonly #otherGrain: number;
+  readonly #linearGranularity: number;
+  readonly #otherGranularity: number;
   /** The shared regions that have been empty. Some may have been used since. */
   #emptied: number[] = [];
 
   constructor(heaps: Heaps, settings: ListSettings) {
-    const { context } = heaps;
+    const { device } = heaps;
     const { memoryTypeIndex, blockSize, mappable } = settings;
-    const { heapIndex, propertyFlags } = context.capabilities.memoryTypes[memoryTypeIndex]!;
+    const { heapIndex, propertyFlags } = device.capabilities.memoryTypes[memoryTypeIndex]!;
     this.#heaps = heaps;
     this.settings = settings;
     this.heapIndex = heapIndex;
     this.propertyFlags = propertyFlags;
-    this.largestBlock = blockSize ?? largestBlockSize(context, memoryTypeIndex);
+    this.largestBlock = blockSize ?? largestBlockSize(device, memoryTypeIndex);
     this.#largestShared = blockSize ?? largestSharedSize(this.largestBlock);
 
-    const { nonCoherentAtomSize, bufferImageGranularity } = context.profile.limits;
+    const { nonCoherentAtomSize, bufferImageGranularity } = device.profile.limits;
     const needsFlush =
       (propertyFlags & (PROPERTY['host-visible'] | PROPERTY['host-coherent'])) === PROPERTY['host-visible'];
-    this.#linearGrain = needsFlush ? nonCoherentAtomSize : 1;
-    this.#otherGrain = Math.max(this.#linearGrain, bufferImageGranularity);
+    this.#linearGranularity = needsFlush ? nonCoherentAtomSize : 1;
+    this.#otherGranularity = Math.max(this.#linearGranularity, bufferImageGranularity);
 
     const placement = settings.algorithm === 'linear' ? new Linear() : new Tlsf();
-    this.shared = new Arena(context, placement, mappable, (region) => this.#keepAsSpare(region));
-    this.dedicated = new Arena(context, new Linear(), mappable, (region) => this.dedicated.removeBlock(region));
-    heaps.hoarders.add(this);
+    this.shared = new Arena(device, placement, mappable, (region) => this.#keepAsSpare(region));
+    this.dedicated = new Arena(device, new Linear(), mappable, (region) => this.dedicated.removeBlock(region));
+    heaps.lists.add(this);
   }
 
   addMinBlocks(): void {
@@ -83,11 +83,11 @@ export class BlockList implements Hoarder {
     }
   }
 
-  allocate(demand: Demand): Allocation {
-    const { arena, slot } = this.#reserve(demand);
-    const mappable = this.#mappable(demand);
-    const { name } = demand.wishes;
-    if (name !== undefined || mappable !== arena.mappable) arena.occupy(slot, new Aliases(name, mappable));
+  allocate(request: AllocationRequest): Allocation {
+    const { arena, slot } = this.#reserve(request);
+    const mappable = this.#mappable(request);
+    const { name } = request.options;
+    if (name !== undefined || mappable !== arena.mappable) arena.setOwner(slot, new AliasedResources(name, mappable));
     return new Allocation(arena, slot);
   }
 
@@ -96,36 +96,36 @@ export class BlockList implements Hoarder {
     const { shared } = this;
     if (!isCount(size) || !isCount(alignment) || (alignment & (alignment - 1)) !== 0) return undefined;
     if (size > this.#largestShared || shared.closed) return undefined;
-    const slot = shared.placement.allocate(size, alignment, this.#otherGrain);
+    const slot = shared.placement.allocate(size, alignment, this.#otherGranularity);
     return slot === Slot.None ? undefined : new Allocation(shared, slot);
   }
 
   /** Binds the resource. If this throws, the resource is still the caller's to dispose. */
-  house(demand: ResourceDemand): void {
-    const { resource } = demand;
+  allocateAndBind(request: ResourceRequest): void {
+    const { resource } = request;
     const sharedBlocks = this.shared.blocks.size;
-    const { arena, slot } = this.#reserve(demand);
-    const tenant = new Tenant(arena, slot, resource, this.#mappable(demand), demand.wishes.name);
+    const { arena, slot } = this.#reserve(request);
+    const suballocation = new Suballocation(arena, slot, resource, this.#mappable(request), request.options.name);
     try {
-      resource.place(arena.blockOf(slot), arena.placement.offsetOf(slot), tenant);
+      resource.bindBlock(arena.blockOf(slot), arena.placement.offsetOf(slot), suballocation);
     } catch (error) {
       arena.free(slot);
-      if (this.shared.blocks.size > sharedBlocks) this.dropSpares();
+      if (this.shared.blocks.size > sharedBlocks) this.freeSpares();
       throw error;
     }
-    arena.occupy(slot, tenant);
+    arena.setOwner(slot, suballocation);
   }
 
   /** The page that a range shares with no other. Bare bytes may come to hold any kind of resource. */
-  grainOf(resource: DeviceResource | undefined): number {
-    return resource !== undefined && isLinear(resource.info) ? this.#linearGrain : this.#otherGrain;
+  granularityOf(resource: DeviceResource | undefined): number {
+    return resource !== undefined && isLinear(resource.info) ? this.#linearGranularity : this.#otherGranularity;
   }
 
   spares(): Block[] {
     return this.#spareRegions().map((region) => this.shared.blocks.get(region)!);
   }
 
-  dropSpares(keep?: number): void {
+  freeSpares(keep?: number): void {
     for (const region of this.#spareRegions(keep)) {
       this.#emptied.splice(this.#emptied.indexOf(region), 1);
       this.shared.removeBlock(region);
@@ -133,95 +133,97 @@ export class BlockList implements Hoarder {
   }
 
   close(): void {
-    this.#heaps.hoarders.delete(this);
+    this.#heaps.lists.delete(this);
     this.#emptied = [];
     this.shared.close();
     this.dedicated.close();
   }
 
-  #mappable({ wishes: { hostAccess } }: Demand): boolean {
+  #mappable({ options: { hostAccess } }: AllocationRequest): boolean {
     return hostAccess === undefined ? this.settings.mappable : hostAccess !== 'none';
   }
 
-  #reserve(demand: Demand): Place {
-    if (this.#needsOwn(demand)) return this.#dedicate(demand);
-    if (this.#favoursOwn(demand)) {
+  #reserve(request: AllocationRequest): Place {
+    if (this.#requiresDedicated(request)) return this.#reserveDedicated(request);
+    if (this.#prefersDedicated(request)) {
       try {
-        return this.#dedicate(demand);
+        return this.#reserveDedicated(request);
       } catch (error) {
         if (!isShortage(error)) throw error;
       }
     }
-    const slot = this.shared.placement.allocate(demand.size, demand.alignment, this.grainOf(demand.resource));
-    return { arena: this.shared, slot: slot === Slot.None ? this.#makeRoom(demand) : slot };
+    const slot = this.shared.placement.allocate(request.size, request.alignment, this.granularityOf(request.resource));
+    return { arena: this.shared, slot: slot === Slot.None ? this.#reserveInNewBlock(request) : slot };
   }
 
-  #needsOwn({ size, resource, wishes }: Demand): boolean {
+  #requiresDedicated({ size, resource, options }: AllocationRequest): boolean {
     const { exportTypes, allocateFlags } = this.settings;
     return (
-      wishes.dedicated === true ||
+      options.dedicated === true ||
       size > this.largestBlock ||
-      (wishes.exportTypes & ~exportTypes) !== 0 ||
-      (wishes.priority !== undefined && this.#heaps.context.profile.features.memoryPriority) ||
+      (options.exportTypes & ~exportTypes) !== 0 ||
+      (options.priority !== undefined && this.#heaps.device.profile.features.memoryPriority) ||
       (resource !== undefined &&
         (resource.requirements.requiresDedicatedAllocation || (allocateFlagsFor(resource.info) & ~allocateFlags) !== 0))
     );
   }
 
-  #favoursOwn({ size, resource, wishes }: Demand): boolean {
+  #prefersDedicated({ size, resource, options }: AllocationRequest): boolean {
     const gains =
       size > this.#largestShared ||
       resource?.requirements.prefersDedicatedAllocation === true ||
       // A driver commits such memory, and reports on that, for a whole allocation.
       (this.propertyFlags & PROPERTY['lazily-allocated']) !== 0;
-    return gains && wishes.dedicated !== false && this.settings.maxBlocks === Infinity && !this.#heaps.scarce;
+    return (
+      gains && options.dedicated !== false && this.settings.maxBlocks === Infinity && !this.#heaps.nearAllocationLimit
+    );
   }
 
-  #dedicate(demand: Demand): Place {
-    const { size, resource, wishes } = demand;
+  #reserveDedicated(request: AllocationRequest): Place {
+    const { size, resource, options } = request;
     const { settings, dedicated } = this;
-    const exportTypes = settings.exportTypes | wishes.exportTypes;
+    const exportTypes = settings.exportTypes | options.exportTypes;
     // An importer needs the feature behind each flag, so what a pool did not ask for is not passed on needlessly.
     const inherited = exportTypes === settings.exportTypes;
     const pNext = extendChain(inherited ? settings.pNext : [], {
       exportTypes,
       allocateFlags:
         (inherited || !resource ? settings.allocateFlags : 0) | (resource ? allocateFlagsFor(resource.info) : 0),
-      priority: this.#heaps.context.profile.features.memoryPriority ? wishes.priority : undefined,
+      priority: this.#heaps.device.profile.features.memoryPriority ? options.priority : undefined,
       dedicatedTo:
-        wishes.dedicated !== false || resource?.requirements.requiresDedicatedAllocation ? resource : undefined,
+        options.dedicated !== false || resource?.requirements.requiresDedicatedAllocation ? resource : undefined,
     });
-    const region = dedicated.addBlock(this.#newBlock(size, pNext, demand));
+    const region = dedicated.addBlock(this.#newBlock(size, pNext, request));
     return { arena: dedicated, slot: dedicated.placement.allocateFirst(region, size, 1, 1) };
   }
 
-  #makeRoom(demand: Demand): number {
-    const { size, alignment } = demand;
+  #reserveInNewBlock(request: AllocationRequest): number {
+    const { size, alignment } = request;
     const { placement } = this.shared;
-    const grain = this.grainOf(demand.resource);
+    const granularity = this.granularityOf(request.resource);
     try {
-      return placement.allocateFirst(this.shared.addBlock(this.#newSharedBlock(demand)), size, alignment, grain);
+      return placement.allocateFirst(this.shared.addBlock(this.#newSharedBlock(request)), size, alignment, granularity);
     } catch (error) {
-      const slot = placement.search(size, alignment, grain);
+      const slot = placement.search(size, alignment, granularity);
       if (slot === Slot.None) throw error;
       return slot;
     }
   }
 
-  #newSharedBlock(demand: Demand): Block {
+  #newSharedBlock(request: AllocationRequest): Block {
     const { blockSize, pNext } = this.settings;
-    const grown = blockSize !== undefined || this.#heaps.scarce;
-    let size = grown ? this.largestBlock : nextBlockSize(this.shared.bytes, demand.size, this.largestBlock);
-    for (; ; size = Math.max(Math.floor(size / 2), demand.size)) {
+    const grown = blockSize !== undefined || this.#heaps.nearAllocationLimit;
+    let size = grown ? this.largestBlock : nextBlockSize(this.shared.bytes, request.size, this.largestBlock);
+    for (; ; size = Math.max(Math.floor(size / 2), request.size)) {
       try {
-        return this.#newBlock(size, pNext, demand);
+        return this.#newBlock(size, pNext, request);
       } catch (error) {
-        if (blockSize !== undefined || size === demand.size || !isShortage(error)) throw error;
+        if (blockSize !== undefined || size === request.size || !isShortage(error)) throw error;
       }
     }
   }
 
-  #newBlock(size: number, pNext: AllocateChain, demand: Demand): Block {
+  #newBlock(size: number, pNext: AllocateChain, request: AllocationRequest): Block {
     const { memoryTypeIndex, maxBlocks } = this.settings;
     const fits = (without: number) =>
       this.shared.blocks.size + this.dedicated.blocks.size - without < maxBlocks &&
@@ -229,10 +231,10 @@ export class BlockList implements Hoarder {
     if (!fits(this.spares().length)) {
       const limit = `the pool may hold ${maxBlocks} x ${this.largestBlock} bytes, and has no room in them`;
       const problem = `${limit}; dispose something, defragment(), or raise maxBlocks or blockSize`;
-      throw this.#heaps.refusal(memoryTypeIndex, describe(demand), { code: 'ERR_POOL_FULL', problem });
+      throw this.#heaps.shortageError(memoryTypeIndex, describe(request), { code: 'ERR_POOL_FULL', problem });
     }
-    const block = this.#heaps.allocate(memoryTypeIndex, size, pNext, describe(demand));
-    if (!fits(0)) this.dropSpares();
+    const block = this.#heaps.allocate(memoryTypeIndex, size, pNext, describe(request));
+    if (!fits(0)) this.freeSpares();
     return block;
   }
 
@@ -241,7 +243,7 @@ export class BlockList implements Hoarder {
     const emptied = this.#emptied;
     if (emptied.length === 1 && emptied[0] === region) return;
     if (!emptied.includes(region)) emptied.push(region);
-    this.dropSpares(region);
+    this.freeSpares(region);
   }
 
   #spareRegions(keep?: number): number[] {

@@ -1,10 +1,10 @@
 // How large blocks are. Small ones waste less and drain sooner; large ones spare maxMemoryAllocationCount.
-import type { Context } from '../device/context.js';
+import type { LogicalDevice } from '../driver/logical-device.js';
 
 const MIB = 2 ** 20;
 
 /** The size at which the blocks of a memory type stop growing. */
-export function largestBlockSize({ capabilities }: Context, memoryTypeIndex: number): number {
+export function largestBlockSize({ capabilities }: LogicalDevice, memoryTypeIndex: number): number {
   const { heapSize } = capabilities.memoryTypes[memoryTypeIndex]!;
   const limit = Math.min(64 * MIB, heapSize / 8, capabilities.limits.maxMemoryAllocationSize);
   return 2 ** Math.floor(Math.log2(Math.max(limit, 1)));

@@ -1,4 +1,4 @@
-import type { Context } from '../device/context.js';
+import type { MemoryContext } from '../memory/context.js';
 
 /** How much of one heap this process uses, and may use. */
 export interface HeapBudget {
@@ -17,10 +17,10 @@ export interface HeapBudget {
 /** The rest is left to the driver, the desktop and other processes. */
 const ESTIMATED_SHARE = 0.8;
 
-export function readBudget(context: Context): HeapBudget[] {
-  const reported = context.driverBudget();
-  return context.profile.memoryHeaps.map(({ size }, index) => {
-    const { createdBytes, importedBytes, bytesPerDevice } = context.ledger.heaps[index]!;
+export function readBudget({ device, usage: own }: MemoryContext): HeapBudget[] {
+  const reported = device.driverBudget();
+  return device.profile.memoryHeaps.map(({ size }, index) => {
+    const { createdBytes, importedBytes, bytesPerDevice } = own.heaps[index]!;
     const { budget = 0, usage = 0 } = reported?.[index] ?? {};
     const estimated = budget === 0;
     return {

@@ -1,8 +1,8 @@
 import type { AllocateChain } from '../chain/allocate-info.js';
 import type { AllocateStructure } from '../chain/structures.js';
-import type { DeviceBuffer } from '../device/buffer.js';
-import type { DeviceImage } from '../device/image.js';
-import type { DeviceResource } from '../device/resource.js';
+import type { DeviceBuffer } from '../resource/buffer.js';
+import type { DeviceImage } from '../resource/image/image.js';
+import type { DeviceResource } from '../resource/resource.js';
 
 export interface Additions {
   readonly exportTypes: number;

@@ -1,10 +1,11 @@
-import { DeviceBuffer } from '../device/buffer.js';
+import { DeviceBuffer } from '../resource/buffer.js';
+import { isMovable, relocate } from '../resource/relocate.js';
 import type { Arena } from './arena.js';
 import type { BlockList } from './block-list.js';
 import { planMoves } from './placement/compact.js';
 import { Tlsf } from './placement/tlsf.js';
-import { RESERVED } from './survey.js';
-import { Tenant } from './tenant.js';
+import { RESERVED } from './statistics/snapshot.js';
+import { Suballocation } from './suballocation.js';
 
 /** What `defragment` takes. */
 export interface DefragmentOptions {
@@ -38,7 +39,7 @@ export async function defragment(lists: readonly BlockList[], maxBytes: number):
       await compact(list, shared.placement, maxBytes - result.bytesMoved, result);
       if (result.allocationsMoved === allocationsMoved) break;
     }
-    if (!shared.closed) list.dropSpares();
+    if (!shared.closed) list.freeSpares();
     result.blocksFreed += shared.freed.blocks - before.blocks;
     result.bytesFreed += shared.freed.bytes - before.bytes;
   }
@@ -49,19 +50,19 @@ async function compact(list: BlockList, tlsf: Tlsf, maxBytes: number, result: De
   const arena = list.shared;
   const constraints = (slot: number) => {
     const buffer = movableIn(arena, slot)?.resource;
-    return buffer && { alignment: buffer.requirements.alignment, grain: list.grainOf(buffer) };
+    return buffer && { alignment: buffer.requirements.alignment, granularity: list.granularityOf(buffer) };
   };
-  const moves = planMoves(tlsf, keepersFirst(arena), constraints, maxBytes).map(({ from, to }) => {
-    arena.occupy(to, RESERVED);
-    return { tenant: movableIn(arena, from)!, to };
+  const moves = planMoves(tlsf, destinationOrder(arena), constraints, maxBytes).map(({ from, to }) => {
+    arena.setOwner(to, RESERVED);
+    return { suballocation: movableIn(arena, from)!, to };
   });
 
   let done = 0;
   try {
     for (; done < moves.length && !arena.closed; done++) {
-      const { tenant, to } = moves[done]!;
-      const buffer = tenant.resource as DeviceBuffer;
-      if (await buffer.relocate(arena.blockOf(to), tlsf.offsetOf(to), () => tenant.movedTo(to))) {
+      const { suballocation, to } = moves[done]!;
+      const buffer = suballocation.resource as DeviceBuffer;
+      if (await relocate(buffer, arena.blockOf(to), tlsf.offsetOf(to), () => suballocation.movedTo(to))) {
         result.allocationsMoved++;
         result.bytesMoved += buffer.requirements.size;
       } else {
@@ -73,20 +74,23 @@ async function compact(list: BlockList, tlsf: Tlsf, maxBytes: number, result: De
   }
 }
 
-function movableIn(arena: Arena, slot: number): Tenant | undefined {
-  const occupant = arena.occupantOf(slot);
-  const movable = occupant instanceof Tenant && occupant.resource instanceof DeviceBuffer && occupant.resource.movable;
-  return movable ? occupant : undefined;
+function movableIn(arena: Arena, slot: number): Suballocation | undefined {
+  const owner = arena.ownerOf(slot);
+  const movable = owner instanceof Suballocation && owner.resource instanceof DeviceBuffer && isMovable(owner.resource);
+  return movable ? owner : undefined;
 }
 
 /** The regions in the order to fill them: those that can never drain, then the fullest. */
-function keepersFirst(arena: Arena): number[] {
+function destinationOrder(arena: Arena): number[] {
   const { placement } = arena;
   return [...arena.blocks]
     .map(([region, { size }]) => {
       const slots = placement.slotsOf(region);
-      const anchored = slots.some((slot) => movableIn(arena, slot) === undefined);
-      return { region, rank: Number(anchored) + slots.reduce((sum, slot) => sum + placement.spanOf(slot), 0) / size };
+      const hasUnmovable = slots.some((slot) => movableIn(arena, slot) === undefined);
+      return {
+        region,
+        rank: Number(hasUnmovable) + slots.reduce((sum, slot) => sum + placement.spanOf(slot), 0) / size,
+      };
     })
     .sort((a, b) => b.rank - a.rank)
     .map(({ region }) => region);

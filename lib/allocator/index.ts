@@ -6,4 +6,4 @@ export type { HostAccess } from './memory-types.js';
 export type { AllocationOptions, PlacedBufferOptions, PlacedImageOptions, PlacementOptions } from './options.js';
 export type { PoolOptions } from './pool-options.js';
 export { Pool } from './pool.js';
-export type { AllocationStats, AllocatorStats, MemoryStats, PoolStats } from './stats.js';
+export type { AllocationStats, AllocatorStats, MemoryStats, PoolStats } from './statistics/stats.js';

@@ -1,4 +1,5 @@
-import { ON_REQUEST } from '../device/memory-types.js';
+import { hasBit } from '../base/bits.js';
+import { ON_REQUEST } from '../memory/memory-types.js';
 import { memoryProperties } from '../vk/generated/enums.js';
 import type { DeviceProfile } from '../vk/profile.js';
 
@@ -9,7 +10,7 @@ import type { DeviceProfile } from '../vk/profile.js';
 export type HostAccess = 'none' | 'sequential-write' | 'random';
 
 /** All that the choice of a memory type depends on, apart from which types the resource allows. */
-export interface Intent {
+export interface MemoryUsage {
   readonly hostAccess: HostAccess;
   readonly prefer: 'device' | 'host' | undefined;
   /** Memory property flags that the type must have. */
@@ -24,8 +25,8 @@ const { values: flag } = memoryProperties;
 const LARGEST_SMALL_BAR = 2 ** 30;
 
 /** The types among `memoryTypeBits` that can serve, best first. Later ones are for when a heap is full. */
-export function rankMemoryTypes(profile: DeviceProfile, memoryTypeBits: number, intent: Intent): number[] {
-  const required = intent.required | (intent.hostAccess === 'none' ? 0 : flag['host-visible']);
+export function rankMemoryTypes(profile: DeviceProfile, memoryTypeBits: number, usage: MemoryUsage): number[] {
+  const required = usage.required | (usage.hostAccess === 'none' ? 0 : flag['host-visible']);
   // The two AMD flags come together, so either one asks for both.
   const amd = flag['device-coherent'] | flag['device-uncached'];
   const unwanted = ON_REQUEST & ~required & ~(required & amd ? amd : 0);
@@ -33,27 +34,27 @@ export function rankMemoryTypes(profile: DeviceProfile, memoryTypeBits: number, 
 
   const types = profile.memoryTypes
     .map(({ propertyFlags }, index) => ({ index, flags: memoryProperties.parseMask(propertyFlags, 'propertyFlags') }))
-    .filter(({ index }) => (memoryTypeBits >>> index) & 1)
+    .filter(({ index }) => hasBit(memoryTypeBits, index))
     .filter(({ flags }) => (flags & required) === required && (flags & (unwanted | unusable)) === 0)
-    .filter(({ index }) => intent.hostAccess === 'none' || hasOneInstance(profile, index))
+    .filter(({ index }) => usage.hostAccess === 'none' || hasOneInstance(profile, index))
     // The sort is stable, and among equals Vulkan lists the faster type first.
-    .sort((a, b) => penalty(a.flags, intent) - penalty(b.flags, intent))
+    .sort((a, b) => penalty(a.flags, usage) - penalty(b.flags, usage))
     .map(({ index }) => index);
 
-  if (intent.hostAccess === 'sequential-write' && wantsDeviceLocal(intent)) return types;
+  if (usage.hostAccess === 'sequential-write' && wantsDeviceLocal(usage)) return types;
   const others = types.filter((index) => !isSmallBar(profile, index));
   return others.length > 0 ? others : types;
 }
 
-function wantsDeviceLocal({ hostAccess, prefer, deviceUse }: Intent): boolean {
+function wantsDeviceLocal({ hostAccess, prefer, deviceUse }: MemoryUsage): boolean {
   if (prefer !== undefined) return prefer === 'device';
   return hostAccess === 'none' || (hostAccess === 'sequential-write' && deviceUse);
 }
 
-function penalty(flags: number, intent: Intent): number {
-  const misplaced = Number(((flags & flag['device-local']) !== 0) !== wantsDeviceLocal(intent));
+function penalty(flags: number, usage: MemoryUsage): number {
+  const misplaced = Number(((flags & flag['device-local']) !== 0) !== wantsDeviceLocal(usage));
   const cached = Number((flags & flag['host-cached']) !== 0);
-  switch (intent.hostAccess) {
+  switch (usage.hostAccess) {
     case 'none':
       return misplaced;
     case 'sequential-write':

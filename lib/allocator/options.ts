@@ -1,12 +1,12 @@
 import { boolean, integer, oneOf, outOfRange, string, uint32, wrongType } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
-import type { BufferOptions } from '../device/buffer-info.js';
-import type { ImageOptions } from '../device/image-info.js';
 import { PLATFORM_HANDLE_TYPES } from '../handles/handle-types.js';
+import type { BufferOptions } from '../resource/buffer-info.js';
+import type { ImageOptions } from '../resource/image/info.js';
 import { handleTypes, memoryProperties, type HandleType, type MemoryPropertyFlag } from '../vk/generated/enums.js';
 import type { Mask } from '../vk/names.js';
 import type { HostAccess } from './memory-types.js';
-import { MAX_GRAIN } from './placement/placement.js';
+import { MAX_GRANULARITY } from './placement/placement.js';
 
 /** Where an allocator or a pool puts something. These sit beside the resource's own options. */
 export interface PlacementOptions {
@@ -56,7 +56,7 @@ export interface AllocationOptions extends PlacementOptions {
 }
 
 /** {@link PlacementOptions}, checked and in numbers. */
-export interface Wishes {
+export interface RequestOptions {
   readonly hostAccess: HostAccess | undefined;
   readonly prefer: 'device' | 'host' | undefined;
   readonly required: number;
@@ -102,7 +102,7 @@ export function isPlain(value: unknown): value is Given<'size' | 'alignment'> {
   return !('prefersDedicatedAllocation' in value || 'requiresDedicatedAllocation' in value);
 }
 
-export function readWishes(given: Given<(typeof PLACEMENT_KEYS)[number]>): Wishes {
+export function readPlacementOptions(given: Given<(typeof PLACEMENT_KEYS)[number]>): RequestOptions {
   const { hostAccess, prefer, required, exportable, dedicated, priority, name } = given;
   return {
     hostAccess: hostAccess === undefined ? undefined : oneOf(hostAccess, 'hostAccess', HOST_ACCESS),
@@ -123,7 +123,7 @@ export function readExportable(value: unknown): number {
 
 export function readAlignment(value: unknown): number {
   if (value === undefined) return 1;
-  const alignment = integer(value, 'alignment', 1, MAX_GRAIN);
+  const alignment = integer(value, 'alignment', 1, MAX_GRANULARITY);
   if ((alignment & (alignment - 1)) !== 0) throw outOfRange('a power of two', 'alignment', value);
   return alignment;
 }

@@ -3,16 +3,18 @@ import { ValidationError, VkmemError } from '../base/errors.js';
 import type { AllocateChain } from '../chain/allocate-info.js';
 import { copyChain, parseAllocateInfo } from '../chain/parse.js';
 import type { Request } from '../chain/request.js';
-import { validateInfo } from '../device/allocate.js';
-import type { Context } from '../device/context.js';
+import type { LogicalDevice } from '../driver/logical-device.js';
+import { validateInfo } from '../memory/allocate.js';
+import type { MemoryContext } from '../memory/context.js';
+import type { ResourceContext } from '../resource/context.js';
 import { allocateFlags, handleTypes, type HandleType } from '../vk/generated/enums.js';
 import type { Mask } from '../vk/names.js';
 import type { ListSettings } from './block-list.js';
 import { largestBlockSize } from './block-size.js';
 import { extendChain } from './chain.js';
-import { allocateFlagsFor, demandResource, notExportable, type ResourceDemand } from './demand.js';
+import type { MemoryTypeSelector } from './memory-type-selector.js';
 import { readExportable, type PlacedBufferOptions, type PlacedImageOptions } from './options.js';
-import type { TypeChooser } from './type-chooser.js';
+import { allocateFlagsFor, notExportable, resourceRequest, type ResourceRequest } from './request.js';
 
 /** What `createPool` takes. Give either `memoryTypeIndex` or `sample`. */
 export interface PoolOptions {
@@ -59,18 +61,24 @@ const KEYS = [
 const NEEDS_DEDICATED = 'VUID-VkMemoryAllocateInfo-pNext-00639';
 
 /** With the feature on, any buffer may want an address. */
-function defaultAllocateFlags({ profile }: Context): number {
+function defaultAllocateFlags({ profile }: LogicalDevice): number {
   return profile.features.bufferDeviceAddress ? allocateFlags.values['device-address'] : 0;
 }
 
 /** Those of the blocks outside pools. */
-export function defaultSettings(context: Context, memoryTypeIndex: number): ListSettings {
-  const needs = { exportTypes: 0, allocateFlags: defaultAllocateFlags(context) };
+export function defaultSettings(device: LogicalDevice, memoryTypeIndex: number): ListSettings {
+  const needs = { exportTypes: 0, allocateFlags: defaultAllocateFlags(device) };
   const limits = { blockSize: undefined, minBlocks: 0, maxBlocks: Infinity };
   return { memoryTypeIndex, pNext: extendChain([], needs), ...needs, ...limits, algorithm: 'tlsf', mappable: false };
 }
 
-export function readPoolOptions(context: Context, chooser: TypeChooser, value: unknown): PoolSettings {
+export function readPoolOptions(
+  memory: MemoryContext,
+  resources: ResourceContext,
+  selector: MemoryTypeSelector,
+  value: unknown,
+): PoolSettings {
+  const { device } = memory;
   const { memoryTypeIndex, sample, exportable = false, pNext, blockSize, ...rest } = pick(value);
   const { minBlocks = 0, maxBlocks = Infinity, algorithm = 'tlsf', name } = rest;
   if ((memoryTypeIndex === undefined) === (sample === undefined)) {
@@ -91,22 +99,22 @@ export function readPoolOptions(context: Context, chooser: TypeChooser, value: u
   checkRepeatable(request, plain.maxBlocks);
 
   const asked = readExportable(exportable);
-  checkExportable(context, asked);
-  const typical = sample === undefined ? undefined : trySample(context, sample, asked | request.exportTypes);
+  checkExportable(device, asked);
+  const typical = sample === undefined ? undefined : trySample(resources, sample, asked | request.exportTypes);
   const index = typical
-    ? chooser.typesFor(typical)[0]!
-    : integer(memoryTypeIndex, 'memoryTypeIndex', 0, context.capabilities.memoryTypes.length - 1);
-  const largest = largestBlockSize(context, index);
+    ? selector.typesFor(typical)[0]!
+    : integer(memoryTypeIndex, 'memoryTypeIndex', 0, device.capabilities.memoryTypes.length - 1);
+  const largest = largestBlockSize(device, index);
   const size = blockSize === undefined ? largest : integer(blockSize, 'blockSize', 1);
 
-  const exportTypes = asked | request.exportTypes | (typical?.wishes.exportTypes ?? 0);
+  const exportTypes = asked | request.exportTypes | (typical?.options.exportTypes ?? 0);
   // An importer needs the feature behind each flag, so an exportable pool has only those that it is known to need.
   const flags =
     request.allocateFlags |
     (typical ? allocateFlagsFor(typical.resource.info) : 0) |
-    (exportTypes === 0 ? defaultAllocateFlags(context) : 0);
+    (exportTypes === 0 ? defaultAllocateFlags(device) : 0);
   const priority =
-    context.profile.features.memoryPriority && !request.priorityInfo ? typical?.wishes.priority : undefined;
+    device.profile.features.memoryPriority && !request.priorityInfo ? typical?.options.priority : undefined;
   const settings: PoolSettings = {
     ...plain,
     memoryTypeIndex: index,
@@ -114,9 +122,9 @@ export function readPoolOptions(context: Context, chooser: TypeChooser, value: u
     exportTypes,
     allocateFlags: flags,
     blockSize: blockSize !== undefined || plain.minBlocks > 0 || plain.maxBlocks < Infinity ? size : undefined,
-    mappable: (typical?.wishes.hostAccess ?? 'none') !== 'none',
+    mappable: (typical?.options.hostAccess ?? 'none') !== 'none',
   };
-  if (context.validate) validate(context, settings, size);
+  if (device.validate) validate(memory, settings, size);
   return settings;
 }
 
@@ -126,24 +134,24 @@ function pick(value: unknown): Partial<Record<(typeof KEYS)[number], unknown>> {
   return Object.fromEntries(KEYS.map((key) => [key, given[key]]));
 }
 
-function trySample(context: Context, sample: unknown, exportTypes: number): ResourceDemand {
+function trySample(resources: ResourceContext, sample: unknown, exportTypes: number): ResourceRequest {
   const given = object(sample, 'sample');
-  const demand = demandResource(
-    context,
+  const request = resourceRequest(
+    resources,
     'format' in given || 'extent' in given ? 'image' : 'buffer',
     given,
     exportTypes,
   );
-  demand.resource.dispose();
-  return demand;
+  request.resource.dispose();
+  return request;
 }
 
-function checkExportable(context: Context, asked: number): void {
-  const names = Object.entries(context.profile.handleTypes).flatMap(([type, { buffer, image }]) =>
+function checkExportable(device: LogicalDevice, asked: number): void {
+  const names = Object.entries(device.profile.handleTypes).flatMap(([type, { buffer, image }]) =>
     buffer.exportable || image.exportable ? type : [],
   );
   const possible = handleTypes.parseMask(names, 'handleTypes');
-  if ((asked & ~possible) !== 0) throw notExportable(context, 'a pool', asked & ~possible, possible);
+  if ((asked & ~possible) !== 0) throw notExportable(device, 'a pool', asked & ~possible, possible);
 }
 
 /** Refuses what describes one memory, where a chain has to serve many. */
@@ -162,8 +170,8 @@ function checkRepeatable(request: Request, maxBlocks: number): void {
   );
 }
 
-function validate(context: Context, { memoryTypeIndex, pNext }: ListSettings, allocationSize: number): void {
-  const { violations } = validateInfo(context, { allocationSize, memoryTypeIndex, pNext }, undefined);
+function validate(memory: MemoryContext, { memoryTypeIndex, pNext }: ListSettings, allocationSize: number): void {
+  const { violations } = validateInfo(memory, { allocationSize, memoryTypeIndex, pNext }, undefined);
   // The number of allocations is a matter for the moment when a block is needed.
   const lasting = violations.filter(
     ({ vuid }) => vuid !== NEEDS_DEDICATED && !vuid.includes('maxMemoryAllocationCount'),

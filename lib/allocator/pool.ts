@@ -1,15 +1,17 @@
+import { hasBit } from '../base/bits.js';
 import { disposedError, VkmemError } from '../base/errors.js';
-import type { DeviceBuffer } from '../device/buffer.js';
-import type { DeviceImage } from '../device/image.js';
-import type { DeviceResource } from '../device/resource.js';
+import type { DeviceBuffer } from '../resource/buffer.js';
+import type { ResourceContext } from '../resource/context.js';
+import type { DeviceImage } from '../resource/image/image.js';
+import type { DeviceResource } from '../resource/resource.js';
 import type { CreateInfo } from '../vk/create-info.js';
 import { handleTypes, memoryProperties } from '../vk/generated/enums.js';
 import type { Allocation } from './allocation.js';
 import type { BlockList } from './block-list.js';
-import { demandBytes, demandResource, describe, type Demand } from './demand.js';
 import { isPlain, type AllocationOptions, type PlacedBufferOptions, type PlacedImageOptions } from './options.js';
-import { poolStats, type PoolStats } from './stats.js';
-import { survey } from './survey.js';
+import { bytesRequest, describe, resourceRequest, type AllocationRequest } from './request.js';
+import { snapshot } from './statistics/snapshot.js';
+import { poolStats, type PoolStats } from './statistics/stats.js';
 
 /** Blocks of one memory type with settings of their own, from `createPool`. It owns what is made in it. */
 export class Pool implements Disposable {
@@ -17,13 +19,15 @@ export class Pool implements Disposable {
   readonly name: string | undefined;
   /** The memory type of every block. */
   readonly memoryTypeIndex: number;
+  readonly #resources: ResourceContext;
   readonly #list: BlockList;
   readonly #onDispose: () => void;
 
   /** @internal */
-  constructor(list: BlockList, name: string | undefined, onDispose: () => void) {
+  constructor(resources: ResourceContext, list: BlockList, name: string | undefined, onDispose: () => void) {
     this.name = name;
     this.memoryTypeIndex = list.settings.memoryTypeIndex;
+    this.#resources = resources;
     this.#list = list;
     this.#onDispose = onDispose;
   }
@@ -53,7 +57,7 @@ export class Pool implements Disposable {
   /** What it holds now. It takes time in proportion to the number of allocations. */
   stats(): PoolStats {
     this.#checkLive();
-    return poolStats(survey(this.#list, this.name));
+    return poolStats(snapshot(this.#list, this.name));
   }
 
   /** Disposes all that was made in it, and frees its blocks. */
@@ -68,54 +72,53 @@ export class Pool implements Disposable {
   }
 
   #allocate(options: unknown): Allocation {
-    const demand = demandBytes(options);
-    this.#check(demand);
-    return this.#list.allocate(demand);
+    const request = bytesRequest(options);
+    this.#check(request);
+    return this.#list.allocate(request);
   }
 
   #create(kind: CreateInfo['kind'], options: unknown): DeviceResource {
     const list = this.#list;
-    const demand = demandResource(list.shared.context, kind, options, list.settings.exportTypes);
+    const request = resourceRequest(this.#resources, kind, options, list.settings.exportTypes);
     try {
-      this.#check(demand);
-      list.house(demand);
+      this.#check(request);
+      list.allocateAndBind(request);
     } catch (error) {
-      demand.resource.dispose();
+      request.resource.dispose();
       throw error;
     }
-    return demand.resource;
+    return request.resource;
   }
 
   #checkLive(): void {
     if (this.disposed) throw disposedError('Pool');
   }
 
-  #check(demand: Demand): void {
+  #check(request: AllocationRequest): void {
     this.#checkLive();
-    const { memoryTypeBits = -1, wishes } = demand;
+    const { memoryTypeBits = -1, options } = request;
     const { settings, propertyFlags } = this.#list;
-    const maps = wishes.hostAccess !== undefined && wishes.hostAccess !== 'none';
-    const lacking = (wishes.required | (maps ? memoryProperties.values['host-visible'] : 0)) & ~propertyFlags;
-    if (lacking !== 0 || ((memoryTypeBits >>> settings.memoryTypeIndex) & 1) === 0)
-      throw this.#wrongType(demand, lacking);
-    if ((wishes.exportTypes & ~settings.exportTypes) !== 0) throw this.#notExportable(demand);
+    const maps = options.hostAccess !== undefined && options.hostAccess !== 'none';
+    const lacking = (options.required | (maps ? memoryProperties.values['host-visible'] : 0)) & ~propertyFlags;
+    if (lacking !== 0 || !hasBit(memoryTypeBits, settings.memoryTypeIndex)) throw this.#wrongType(request, lacking);
+    if ((options.exportTypes & ~settings.exportTypes) !== 0) throw this.#notExportable(request);
   }
 
-  #wrongType(demand: Demand, lacking: number): VkmemError {
+  #wrongType(request: AllocationRequest, lacking: number): VkmemError {
     const reason = lacking
       ? `is not ${memoryProperties.show(lacking)}`
-      : `is not among the request's memoryTypeBits, 0b${demand.memoryTypeBits!.toString(2)}`;
+      : `is not among the request's memoryTypeBits, 0b${request.memoryTypeBits!.toString(2)}`;
     return new VkmemError(
       'ERR_NO_MEMORY_TYPE',
-      `The pool cannot give ${describe(demand)}: its memory type, ${this.memoryTypeIndex}, ${reason}; ` +
+      `The pool cannot give ${describe(request)}: its memory type, ${this.memoryTypeIndex}, ${reason}; ` +
         'make a pool with these options as its sample',
     );
   }
 
-  #notExportable({ wishes }: Demand): VkmemError {
+  #notExportable({ options }: AllocationRequest): VkmemError {
     return new VkmemError(
       'ERR_NOT_EXPORTABLE',
-      `exportable asks for ${handleTypes.show(wishes.exportTypes)}, but the pool can export ` +
+      `exportable asks for ${handleTypes.show(options.exportTypes)}, but the pool can export ` +
         `${handleTypes.show(this.#list.settings.exportTypes)}; give it to createPool()`,
     );
   }

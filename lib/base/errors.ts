@@ -121,6 +121,16 @@ export class VulkanError extends VkmemError {
 }
 
 /** @internal */
+export function throwIfViolated(call: string, violations: readonly Violation[] | undefined): void {
+  if (violations !== undefined) throw new ValidationError(call, violations);
+}
+
+/** @internal */
+export function wrongDeviceError(what: string): VkmemError {
+  return new VkmemError('ERR_WRONG_DEVICE', `${what} belongs to another Device; export it there and import it here`);
+}
+
+/** @internal */
 export function disposedError(what: string): VkmemError {
   return new VkmemError('ERR_DISPOSED', `This ${what} has been disposed, by itself or with its owner; make a new one`);
 }

@@ -1,13 +1,13 @@
 import { array, integer, options as readOptions, outOfRange, string, uint32, uint64 } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
+import { VULKAN_1_1 } from '../driver/extensions.js';
+import { loadLibrary, type Instance } from '../driver/instance.js';
+import { LogicalDevice } from '../driver/logical-device.js';
+import { vulkanAddon } from '../driver/native.js';
+import { describePhysicalDevice, openProfile, type PhysicalDevice } from '../driver/physical-device.js';
 import type { DeviceFeatures } from '../vk/profile.js';
-import { Context } from './context.js';
 import { Device } from './device.js';
-import { VULKAN_1_1 } from './extensions.js';
-import { loadLibrary, type Instance } from './instance.js';
-import { connect } from './native.js';
 import { QUEUE, readDeviceOptions, readFeatures, type DeviceOptions } from './open.js';
-import { describePhysical, openProfile, type Physical } from './physical.js';
 
 /** The options of {@link adoptDevice}. vkmem cannot check the handles: a wrong one crashes, as it would in C. */
 export interface AdoptDeviceOptions extends DeviceOptions {
@@ -62,11 +62,11 @@ export function adoptDevice(options: AdoptDeviceOptions): Device {
   const members = Array.from(array(deviceGroup ?? [physicalHandle], 'deviceGroup'), (each) =>
     handle(each, 'deviceGroup'),
   );
-  const behaviour = readDeviceOptions(given);
+  const { validate, forceStaging } = readDeviceOptions(given);
   const find =
     getInstanceProcAddr === undefined ? loadLibrary(given.library) : handle(getInstanceProcAddr, 'getInstanceProcAddr');
 
-  const { native } = connect();
+  const { native } = vulkanAddon();
   const instance = {
     native,
     id: native.adoptInstance(find, instanceHandle),
@@ -83,7 +83,8 @@ export function adoptDevice(options: AdoptDeviceOptions): Device {
     }
     const id = native.adoptDevice(instance.id, deviceHandle, queueHandle, queueFamily);
     return new Device(
-      new Context({ instance, physical: physicalHandle, id, queueFamily, profile, adopted: true, ...behaviour }),
+      new LogicalDevice({ instance, physical: physicalHandle, id, queueFamily, profile, adopted: true, validate }),
+      forceStaging,
     );
   } catch (error) {
     native.releaseInstance(instance.id);
@@ -96,14 +97,14 @@ function describeMember(
   handle: bigint,
   members: readonly bigint[],
   enabled: readonly string[],
-): Physical {
+): PhysicalDevice {
   if (!instance.native.physicalDevices(instance.id).includes(handle)) {
     throw new VkmemError(
       'ERR_NO_DEVICE',
       `physicalDevice 0x${handle.toString(16)} is not of that instance; pass the one that the device was made from`,
     );
   }
-  const physical = describePhysical(instance, handle, enabled);
+  const physical = describePhysicalDevice(instance, handle, enabled);
   if (!members.includes(handle) || !members.every((member) => physical.group.includes(member))) {
     throw new VkmemError(
       'ERR_NO_DEVICE',

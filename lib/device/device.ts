@@ -1,38 +1,39 @@
 import type { AllocateChain, MemoryAllocateInfo } from '../chain/allocate-info.js';
+import type { DeviceHandles, LogicalDevice } from '../driver/logical-device.js';
 import type { Importable } from '../handles/exported-memory.js';
 import type { ExternalHandle } from '../handles/external-handle.js';
+import { importMemory, importResource } from '../import/descriptor.js';
+import { allocateHostMemory, importableMemoryTypes } from '../import/foreign.js';
+import { allocateBlock, validateInfo } from '../memory/allocate.js';
+import { findMemoryType, type MemoryTypeQuery } from '../memory/memory-types.js';
+import { DeviceMemory } from '../memory/memory.js';
+import type { DeviceUsage } from '../memory/usage.js';
+import { readBufferInfo, type BufferOptions } from '../resource/buffer-info.js';
+import { DeviceBuffer } from '../resource/buffer.js';
+import { DeviceImage } from '../resource/image/image.js';
+import { readImageInfo, type ImageOptions } from '../resource/image/info.js';
 import type { ValidationResult } from '../validate/check.js';
 import type { AllocateFacts } from '../validate/facts.js';
 import type { DeviceProfile } from '../vk/profile.js';
-import { allocateBlock, validateInfo } from './allocate.js';
-import { readBufferInfo, type BufferOptions } from './buffer-info.js';
-import { DeviceBuffer } from './buffer.js';
-import type { Context, DeviceHandles } from './context.js';
-import { allocateHostMemory, importableMemoryTypes } from './foreign.js';
-import { readImageInfo, type ImageOptions } from './image-info.js';
-import { DeviceImage } from './image.js';
-import { importMemory, importResource } from './import.js';
-import { findMemoryType, type MemoryTypeQuery } from './memory-types.js';
-import { DeviceMemory } from './memory.js';
-import type { DeviceUsage } from './usage.js';
+import { DeviceParts } from './parts.js';
 
 /** A logical device, from `openDevice` or `adoptDevice`. It owns all that is made or imported on it. */
 export class Device implements Disposable {
-  readonly #context: Context;
+  readonly #parts: DeviceParts;
 
   /** @internal */
-  constructor(context: Context) {
-    this.#context = context;
+  constructor(device: LogicalDevice, forceStaging: boolean) {
+    this.#parts = new DeviceParts(device, forceStaging);
   }
 
   /** @internal */
-  get context(): Context {
-    return this.#context;
+  get parts(): DeviceParts {
+    return this.#parts;
   }
 
   /** What the device has, and what is enabled on it. Frozen. */
   get profile(): DeviceProfile {
-    return this.#context.profile;
+    return this.#parts.device.profile;
   }
 
   /** The raw handles, for other native code. */
@@ -42,7 +43,7 @@ export class Device implements Disposable {
 
   /** True once disposed. */
   get disposed(): boolean {
-    return this.#context.disposed;
+    return this.#parts.device.disposed;
   }
 
   /** The index of the best memory type. Protected, lazily allocated and AMD device-coherent types come last unless asked for. */
@@ -55,7 +56,7 @@ export class Device implements Disposable {
     info: MemoryAllocateInfo<Chain>,
     facts?: AllocateFacts,
   ): ValidationResult {
-    return validateInfo(this.#context, info, facts);
+    return validateInfo(this.#parts.memory, info, facts);
   }
 
   /**
@@ -66,33 +67,33 @@ export class Device implements Disposable {
     info: MemoryAllocateInfo<Chain>,
     facts?: AllocateFacts,
   ): DeviceMemory {
-    const block = allocateBlock(this.#context, info, facts);
-    return new DeviceMemory(block, block);
+    const block = allocateBlock(this.#parts.memory, info, facts);
+    return new DeviceMemory(block, () => block.free());
   }
 
   /** A buffer with no memory yet. */
   createBuffer(options: BufferOptions): DeviceBuffer {
-    return new DeviceBuffer(this.#context, readBufferInfo(options));
+    return new DeviceBuffer(this.#parts.resources, readBufferInfo(options));
   }
 
   /** An image with no memory yet. */
   createImage(options: ImageOptions): DeviceImage {
-    return new DeviceImage(this.#context, readImageInfo(options));
+    return new DeviceImage(this.#parts.resources, readImageInfo(options));
   }
 
   /** The whole block that a handle opens; the descriptor's `offset` and `size` say which part was meant. */
   importMemory(exported: Importable): DeviceMemory {
-    return importMemory(this.#context, exported);
+    return importMemory(this.#parts, exported);
   }
 
   /** The exporter's buffer, over the same memory. The handle stays the caller's, and may be closed at once. */
   importBuffer(exported: Importable): DeviceBuffer {
-    return importResource(this.#context, exported, 'buffer') as DeviceBuffer;
+    return importResource(this.#parts, exported, 'buffer') as DeviceBuffer;
   }
 
   /** The exporter's image, over the same memory. The handle stays the caller's, and may be closed at once. */
   importImage(exported: Importable): DeviceImage {
-    return importResource(this.#context, exported, 'image') as DeviceImage;
+    return importResource(this.#parts, exported, 'image') as DeviceImage;
   }
 
   /**
@@ -100,22 +101,23 @@ export class Device implements Disposable {
    * `minImportedHostPointerAlignment`. It is garbage collected, but not while an import uses it.
    */
   allocateHostMemory(size: number | bigint): Uint8Array<SharedArrayBuffer> {
-    return allocateHostMemory(this.#context, size);
+    return allocateHostMemory(this.#parts.device, size);
   }
 
   /** The `memoryTypeBits` that can import host memory, a dma-buf or a Direct3D handle. */
   importableMemoryTypes(source: ExternalHandle | ArrayBufferView): number {
-    return importableMemoryTypes(this.#context, source);
+    return importableMemoryTypes(this.#parts.device, source);
   }
 
   /** The memory that is alive on this device now, with imports shown apart. */
   usage(): DeviceUsage {
-    return this.#live().ledger.snapshot();
+    this.#live();
+    return this.#parts.memory.usage.snapshot();
   }
 
   /** Destroys all that it owns, then the device unless it was adopted. Exported handles stay valid. */
   dispose(): void {
-    this.#context.close();
+    this.#parts.close();
   }
 
   /** The same as `dispose()`. */
@@ -123,8 +125,8 @@ export class Device implements Disposable {
     this.dispose();
   }
 
-  #live(): Context {
-    this.#context.checkLive();
-    return this.#context;
+  #live(): LogicalDevice {
+    this.#parts.device.checkLive();
+    return this.#parts.device;
   }
 }

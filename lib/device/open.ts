@@ -1,12 +1,12 @@
 import { boolean, options as readOptions, show, uint32 } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
+import type { Feature } from '../driver/extensions.js';
+import { INSTANCE_KEYS, noDriver, openInstance, type Instance, type InstanceOptions } from '../driver/instance.js';
+import { LogicalDevice } from '../driver/logical-device.js';
+import { listPhysicalDevices, openProfile, type PhysicalDevice } from '../driver/physical-device.js';
 import type { DeviceType } from '../vk/generated/enums.js';
 import { FEATURES, matchesDevice, type DeviceFeatures, type DeviceProfile } from '../vk/profile.js';
-import { Context } from './context.js';
 import { Device } from './device.js';
-import type { Feature } from './extensions.js';
-import { INSTANCE_KEYS, noDriver, openInstance, type Instance, type InstanceOptions } from './instance.js';
-import { listPhysical, openProfile, type Physical } from './physical.js';
 
 /** What opened and adopted devices have in common. */
 export interface DeviceOptions {
@@ -36,7 +36,7 @@ export const QUEUE = { graphics: 1, compute: 2 };
 export function listDevices(options: InstanceOptions = {}): DeviceProfile[] {
   const instance = openInstance(readOptions(options, 'options', INSTANCE_KEYS));
   try {
-    return listPhysical(instance).map(({ profile }) => profile);
+    return listPhysicalDevices(instance).map(({ profile }) => profile);
   } finally {
     instance.native.releaseInstance(instance.id);
   }
@@ -50,18 +50,19 @@ export function openDevice(options: OpenDeviceOptions = {}): Device {
   const requireGpu = boolean(given.requireGpu, 'requireGpu', false);
   const wholeGroup = boolean(given.deviceGroup, 'deviceGroup', false);
   const asked = readFeatures(given.features);
-  const behaviour = readDeviceOptions(given);
+  const { validate, forceStaging } = readDeviceOptions(given);
 
   const instance = openInstance(given);
   try {
-    const physical = choose(listPhysical(instance), wanted, requireGpu);
+    const physical = choose(listPhysicalDevices(instance), wanted, requireGpu);
     const members = wholeGroup ? physical.group : [physical.handle];
     const features = enabledFeatures(physical.profile, asked);
     const profile = openProfile(physical, members, features);
     const queueFamily = chooseQueueFamily(instance, physical);
     const id = instance.native.createDevice(instance.id, members, queueFamily, profile.extensions, features);
     return new Device(
-      new Context({ instance, physical: physical.handle, id, queueFamily, profile, adopted: false, ...behaviour }),
+      new LogicalDevice({ instance, physical: physical.handle, id, queueFamily, profile, adopted: false, validate }),
+      forceStaging,
     );
   } catch (error) {
     instance.native.releaseInstance(instance.id);
@@ -94,9 +95,13 @@ function enabledFeatures({ name, features }: DeviceProfile, asked: ReadonlyMap<F
   throw new VkmemError('ERR_UNSUPPORTED', `${name} lacks ${missing.join(', ')}; it has ${offered}`);
 }
 
-function choose(all: readonly Physical[], wanted: number | string | undefined, requireGpu: boolean): Physical {
+function choose(
+  all: readonly PhysicalDevice[],
+  wanted: number | string | undefined,
+  requireGpu: boolean,
+): PhysicalDevice {
   if (all.length === 0) throw noDriver();
-  const rank = ({ profile }: Physical) => BEST_FIRST.indexOf(profile.type);
+  const rank = ({ profile }: PhysicalDevice) => BEST_FIRST.indexOf(profile.type);
   const [best] = all
     .filter(({ profile }, index) => matchesDevice(profile, index, wanted) && !(requireGpu && profile.type === 'cpu'))
     .sort((a, b) => rank(a) - rank(b));
@@ -109,7 +114,7 @@ function choose(all: readonly Physical[], wanted: number | string | undefined, r
 }
 
 /** Graphics and compute queues can copy any part of an image, which transfer-only queues may not. */
-function chooseQueueFamily({ native, id }: Instance, { handle }: Physical): number {
+function chooseQueueFamily({ native, id }: Instance, { handle }: PhysicalDevice): number {
   const families = native.queueFamilyFlags(id, handle);
   const having = (bit: number) => families.findIndex((flags) => (flags & bit) !== 0);
   return [having(QUEUE.graphics), having(QUEUE.compute)].find((index) => index >= 0) ?? 0;

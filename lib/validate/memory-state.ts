@@ -5,7 +5,7 @@ import type { DeviceCapabilities } from './capabilities.js';
 
 /** What has to be remembered of an allocation for the rules of binding, mapping and exporting it. */
 export class MemoryState {
-  readonly device: DeviceCapabilities;
+  readonly capabilities: DeviceCapabilities;
   readonly size: number;
   readonly memoryTypeIndex: number;
   readonly propertyFlags: number;
@@ -24,7 +24,7 @@ export class MemoryState {
   /** `size` differs from `allocationSize` only where the driver takes it from the payload or the image. */
   constructor(request: Request, device: DeviceCapabilities, size = request.allocationSize) {
     const { memoryTypeIndex, imported, dedicatedInfo } = request;
-    this.device = device;
+    this.capabilities = device;
     this.size = size;
     this.memoryTypeIndex = memoryTypeIndex;
     this.propertyFlags = device.memoryTypes[memoryTypeIndex]?.propertyFlags ?? 0;

@@ -6,7 +6,7 @@
 
 namespace vkmem {
 
-// The addon's `vulkan` part: a function that makes the calls which lib/device/native.ts declares.
+// The addon's `vulkan` part: a function that makes the calls which lib/driver/native.ts declares.
 Napi::Object InitVulkan(Napi::Env env, HandleTable& handles);
 
 }  // namespace vkmem

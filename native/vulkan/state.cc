@@ -32,7 +32,7 @@ void State::CloseDevice(uint32_t id) { CloseChildren(*All<Device>().Take(id)); }
 
 void State::CloseChildren(Device& device) {
   const auto is_child = [&](const auto& child) { return &child.device() == &device; };
-  for (const auto& lane : All<Lane>().TakeIf(is_child)) lane->Close();
+  for (const auto& slot : All<CommandSlot>().TakeIf(is_child)) slot->Close();
   for (const auto& view : All<View>().TakeIf(is_child)) view->Close();
   // All are stopped before the first is joined, so that their threads end side by side.
   const auto waits = All<SemaphoreWait>().TakeIf(is_child);

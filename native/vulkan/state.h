@@ -5,8 +5,8 @@
 #include <tuple>
 
 #include "handle_table.h"
+#include "vulkan/command_slot.h"
 #include "vulkan/failure.h"
-#include "vulkan/lane.h"
 #include "vulkan/resource.h"
 #include "vulkan/semaphore_wait.h"
 #include "vulkan/table.h"
@@ -52,7 +52,7 @@ class State {
   Napi::Reference<Napi::Float64Array> results_;
   Napi::FunctionReference make_error_;
   std::tuple<Table<Instance>, Table<Device>, Table<Memory>, Table<Resource>, Table<View>, Table<Semaphore>,
-             Table<SemaphoreWait>, Table<Lane>>
+             Table<SemaphoreWait>, Table<CommandSlot>>
       tables_;
 };
 

@@ -5,6 +5,7 @@ import { installDependencies } from '../setup/dependencies.mjs';
 import { binOf, main, run, ScriptError } from '../support/process.mjs';
 import { checkApi } from './api.mjs';
 import { clangFormat, clangTidy } from './native.mjs';
+import { checkStructure } from './structure.mjs';
 
 const node = (...args) => run(process.execPath, args);
 
@@ -12,6 +13,7 @@ const CHECKS = new Map([
   ['prettier', ({ fix }) => node(binOf('prettier'), '--log-level=warn', fix ? '--write' : '--check', '.')],
   ['clang-format', clangFormat],
   ['generated', ({ fix }) => node('scripts/regenerate.mjs', ...(fix ? [] : ['--check']))],
+  ['structure', checkStructure],
   ['tsc', () => declare()],
   ['api', checkApi],
   ['eslint', ({ fix }) => node(binOf('eslint'), '--max-warnings=0', ...(fix ? ['--fix'] : []))],

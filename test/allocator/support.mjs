@@ -14,9 +14,7 @@ export const texture = (width, options) => ({
   ...options,
 });
 
-/** Bytes that differ from those of any nearby seed. */
-export const pattern = (seed, size) =>
-  Uint8Array.from({ length: size }, (_, index) => seed * 31 + index * 7 + (seed >> 8));
+export { pattern } from '../support/pattern.mjs';
 
 /** An allocator on a scripted device, which lasts as long as the test. */
 export function onTestDriver(script, { withinBudget, ...options } = {}) {

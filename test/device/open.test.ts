@@ -3,7 +3,7 @@ import { listDevices, openDevice } from '../../lib/index.js';
 import { layerEnvironment, outsideLayerGate } from '../support/layer.mjs';
 import { runNode } from '../support/peer.mjs';
 import { LAYOUTS } from '../support/test-driver.mjs';
-import { errorOf, hostMemory, onLinux, real, scripted, testDriver } from './helpers.js';
+import { errorOf, hostMemory, onLinux, real, scripted, testDriver } from '../support/helpers.js';
 
 describe('on the real driver', () => {
   it('lists the device that it opens, as plain JSON', () => {

@@ -1,9 +1,7 @@
 import assert from 'node:assert/strict';
-import { createHash } from 'node:crypto';
 import { countFds, countMappings } from '../support/resources.mjs';
 
-/** Bytes that differ for each seed and never repeat, so that a wrong offset cannot pass. */
-export const pattern = (seed, size) => createHash('shake128', { outputLength: size }).update(String(seed)).digest();
+export { pattern } from '../support/pattern.mjs';
 
 export function assertHolds(bytes, expected, what = 'The resource') {
   assert.ok(Buffer.compare(bytes, expected) === 0, `${what} holds other bytes than were written`);

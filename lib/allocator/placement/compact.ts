@@ -5,7 +5,7 @@ import type { Tlsf } from './tlsf.js';
 /** What a range asks of any place that it is moved to. */
 export interface Constraints {
   readonly alignment: number;
-  readonly grain: number;
+  readonly granularity: number;
 }
 
 export interface Move {
@@ -46,7 +46,8 @@ export function planMoves(
     let index = resumeAt.get(classOf(size)) ?? 0;
     for (; index < holesBefore; index++) {
       const hole = holes[index]!;
-      const to = hole === Slot.None ? hole : tlsf.allocateIn(hole, size, constraints.alignment, constraints.grain);
+      const to =
+        hole === Slot.None ? hole : tlsf.allocateIn(hole, size, constraints.alignment, constraints.granularity);
       if (to === Slot.None) continue;
       holes[index] = tlsf.holeAfter(to);
       moves.push({ from: slot, to });

@@ -27,22 +27,22 @@ export class Linear extends Placement {
     return this.firsts[region] === Slot.None;
   }
 
-  allocate(size: number, alignment: number, grain: number): number {
+  allocate(size: number, alignment: number, granularity: number): number {
     const count = this.#sizes.length;
     for (let tried = 0; tried < count; tried++) {
-      const slot = this.#push(this.#current, size, Math.max(alignment, grain), roundUp(size, grain));
+      const slot = this.#push(this.#current, size, Math.max(alignment, granularity), roundUp(size, granularity));
       if (slot !== Slot.None) return slot;
       this.#current = (this.#current + 1) % count;
     }
     return Slot.None;
   }
 
-  search(size: number, alignment: number, grain: number): number {
-    return this.allocate(size, alignment, grain);
+  search(size: number, alignment: number, granularity: number): number {
+    return this.allocate(size, alignment, granularity);
   }
 
-  allocateFirst(region: number, size: number, _alignment: number, grain: number): number {
-    return this.#add(region, 0, size, roundUp(size, grain));
+  allocateFirst(region: number, size: number, _alignment: number, granularity: number): number {
+    return this.#add(region, 0, size, roundUp(size, granularity));
   }
 
   free(slot: number): number {

@@ -24,8 +24,8 @@ export const enum Int {
   Stride = 10,
 }
 
-/** The largest alignment or grain. */
-export const MAX_GRAIN = 2 ** 31;
+/** The largest alignment or granularity. */
+export const MAX_GRANULARITY = 2 ** 31;
 
 /** Exact up to 2^53: `&` keeps the low 32 bits of any integer, and a power of two up to 2^31 needs no more. */
 export function roundUp(value: number, step: number): number {
@@ -57,15 +57,15 @@ export abstract class Placement {
 
   /**
    * The slot of a new range, or `Slot.None`. The range starts at a multiple of `alignment`, and shares no page of
-   * `grain` bytes with another. Both are powers of two.
+   * `granularity` bytes with another. Both are powers of two.
    */
-  abstract allocate(size: number, alignment: number, grain: number): number;
+  abstract allocate(size: number, alignment: number, granularity: number): number;
 
   /** Like `allocate`, but takes the time to look everywhere: for when the alternative is to fail. */
-  abstract search(size: number, alignment: number, grain: number): number;
+  abstract search(size: number, alignment: number, granularity: number): number;
 
   /** Like `allocate`, at the start of an empty region that is large enough. */
-  abstract allocateFirst(region: number, size: number, alignment: number, grain: number): number;
+  abstract allocateFirst(region: number, size: number, alignment: number, granularity: number): number;
 
   /** Gives the slot's region if that is now empty, and -1 otherwise. */
   abstract free(slot: number): number;

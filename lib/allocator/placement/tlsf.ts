@@ -56,10 +56,10 @@ export class Tlsf extends Placement {
     return this.#isFree(slot) && this.ints[slot + Int.After] === Slot.None;
   }
 
-  allocate(size: number, alignment: number, grain: number): number {
+  allocate(size: number, alignment: number, granularity: number): number {
     const index = this.#index;
-    const step = alignment > grain ? alignment : grain;
-    const span = paddedSize(size, alignment, grain);
+    const step = alignment > granularity ? alignment : granularity;
+    const span = paddedSize(size, alignment, granularity);
     const sizeClass = classOf(span);
     for (let tier = 0; tier < Lists.Count; tier += 1 << Lists.ClassBits) {
       let from = tier + sizeClass;
@@ -73,25 +73,27 @@ export class Tlsf extends Placement {
     return Slot.None;
   }
 
-  search(size: number, alignment: number, grain: number): number {
+  search(size: number, alignment: number, granularity: number): number {
     const index = this.#index;
     for (let tier = 0; tier < Lists.Count; tier += 1 << Lists.ClassBits) {
       for (let list = nextList(index, tier + classOf(size)); list >= 0; list = nextList(index, list + 1)) {
         for (let hole = index[list]!; hole !== Slot.None; hole = this.ints[hole + Free.Next]!) {
-          if (this.allocateIn(hole, size, alignment, grain) !== Slot.None) return hole;
+          if (this.allocateIn(hole, size, alignment, granularity) !== Slot.None) return hole;
         }
       }
     }
     return Slot.None;
   }
 
-  allocateFirst(region: number, size: number, alignment: number, grain: number): number {
-    return this.allocateIn(this.firsts[region]!, size, alignment, grain);
+  allocateFirst(region: number, size: number, alignment: number, granularity: number): number {
+    return this.allocateIn(this.firsts[region]!, size, alignment, granularity);
   }
 
   /** Allocates at the start of one free range, if it fits. See {@link holeAfter} for what is left of that range. */
-  allocateIn(hole: number, size: number, alignment: number, grain: number): number {
-    return this.#take(hole, size, paddedSize(size, alignment, grain), Math.max(alignment, grain)) ? hole : Slot.None;
+  allocateIn(hole: number, size: number, alignment: number, granularity: number): number {
+    return this.#take(hole, size, paddedSize(size, alignment, granularity), Math.max(alignment, granularity))
+      ? hole
+      : Slot.None;
   }
 
   free(slot: number): number {
@@ -195,7 +197,7 @@ export class Tlsf extends Placement {
   }
 }
 
-function paddedSize(size: number, alignment: number, grain: number): number {
+function paddedSize(size: number, alignment: number, granularity: number): number {
   // Powers of two less one are masks, of which `|` gives the larger and `&` the smaller.
-  return size + (-size & ((grain - 1) | ((alignment - 1) & (Tuning.MaxPadding - 1))));
+  return size + (-size & ((granularity - 1) | ((alignment - 1) & (Tuning.MaxPadding - 1))));
 }

@@ -238,7 +238,7 @@ export const bindRules: Readonly<Record<ResourceKind, readonly BindRule[]>> = {
       'VUID-vkBindBufferMemory-bufferDeviceAddress-03339',
       'A buffer with a device address gets addressable memory',
       ({ createInfo }, memory) => {
-        if (createInfo.usage & ADDRESS_USAGE && memory.device.features.bufferDeviceAddress) {
+        if (createInfo.usage & ADDRESS_USAGE && memory.capabilities.features.bufferDeviceAddress) {
           return needsFlag('device-address', memory, "the usage 'shader-device-address'");
         }
       },
@@ -260,7 +260,7 @@ export const bindRules: Readonly<Record<ResourceKind, readonly BindRule[]>> = {
         const flag = 'device-address-capture-replay';
         if (
           createInfo.flags & CREATE_FLAGS.buffer.values[flag] &&
-          memory.device.features.bufferDeviceAddressCaptureReplay
+          memory.capabilities.features.bufferDeviceAddressCaptureReplay
         ) {
           return needsFlag(flag, memory, 'a buffer with that flag');
         }

@@ -1,0 +1,35 @@
+import type { DeviceResource, MemoryOwner } from '../resource/resource.js';
+import type { Arena, RangeOwner } from './arena.js';
+
+/** The range that was allocated for one resource. */
+export class Suballocation implements MemoryOwner, RangeOwner {
+  // Declared only: a field's initializer is one more call for each resource.
+  declare readonly arena: Arena;
+  declare readonly resource: DeviceResource;
+  declare readonly mappable: boolean;
+  declare readonly name: string | undefined;
+  declare slot: number;
+
+  constructor(arena: Arena, slot: number, resource: DeviceResource, mappable: boolean, name: string | undefined) {
+    this.arena = arena;
+    this.slot = slot;
+    this.resource = resource;
+    this.mappable = mappable;
+    this.name = name;
+  }
+
+  /** Called once the resource lies in `slot`. */
+  movedTo(slot: number): void {
+    const left = this.slot;
+    this.arena.setOwner((this.slot = slot), this);
+    this.arena.free(left);
+  }
+
+  release(): void {
+    this.arena.free(this.slot);
+  }
+
+  disposeResources(): void {
+    this.resource.dispose();
+  }
+}

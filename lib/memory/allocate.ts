@@ -1,0 +1,97 @@
+// The one way to vkAllocateMemory: read the request, resolve its objects, check it, encode it, call.
+import { throwIfViolated, VkmemError } from '../base/errors.js';
+import { DMA_BUF } from '../chain/handle-types.js';
+import { parseAllocateInfo, resolveRequest } from '../chain/parse.js';
+import type { Reference } from '../chain/reference.js';
+import type { Request } from '../chain/request.js';
+import { explainFdLimit } from '../driver/fd-limit.js';
+import { vulkanAddon } from '../driver/native.js';
+import type { Payload } from '../handles/inspect.js';
+import { checkRequest, validateRequest, type ValidationResult } from '../validate/check.js';
+import { readFacts, type GivenFacts } from '../validate/read-facts.js';
+import { Block } from './block.js';
+import type { MemoryContext, Resource } from './context.js';
+import { ChainResolver, DriverQueries } from './driver-queries.js';
+
+const QUEUE_FAMILY_EXTERNAL = 0xfffffffe;
+const QUEUE_FAMILY_FOREIGN = 0xfffffffd;
+
+export function validateInfo(context: MemoryContext, info: unknown, facts: unknown): ValidationResult {
+  const request = parseAllocateInfo(info);
+  const given = readFacts(facts);
+  resolve(context, request);
+  return validateRequest(request, context.device.capabilities, given, new DriverQueries(context));
+}
+
+/** `payload` marks an import by descriptor. That may come from a peer, so it is checked with `validate: false` too. */
+export function allocateBlock(context: MemoryContext, info: unknown, facts?: unknown, payload?: Payload): Block {
+  const request = parseAllocateInfo(info);
+  const given = readFacts(facts);
+  const { host } = resolve(context, request);
+  if (context.device.validate || payload !== undefined) {
+    throwIfViolated(
+      'vkAllocateMemory',
+      checkRequest(request, context.device.capabilities, given, new DriverQueries(context, payload)),
+    );
+    checkRawHandles(context, request, given);
+  }
+
+  const { native } = context.device;
+  vulkanAddon().encoder.encode(request);
+  const block = new Block(context, allocate(context, request), request, dedicatedResource(context, request));
+  if (host !== undefined) native.retain(block.id, host);
+  if (block.exportTypes !== 0 || block.imported) {
+    // A dma-buf with no descriptor is taken to come from another device or driver.
+    const foreign =
+      block.importType === DMA_BUF &&
+      given.descriptor === undefined &&
+      context.device.has('VK_EXT_queue_family_foreign');
+    block.externalQueueFamily = foreign ? QUEUE_FAMILY_FOREIGN : QUEUE_FAMILY_EXTERNAL;
+  }
+  return block;
+}
+
+function resolve(context: MemoryContext, request: Request): ChainResolver {
+  const resolver = new ChainResolver(context);
+  context.device.checkLive();
+  resolveRequest(request, resolver);
+  return resolver;
+}
+
+function allocate({ device, usage }: MemoryContext, request: Request): number {
+  const { native, id, capabilities } = device;
+  try {
+    return native.allocate(id);
+  } catch (error) {
+    const { allocationSize, memoryTypeIndex, exportTypes } = request;
+    const type = capabilities.memoryTypes[memoryTypeIndex];
+    if (error instanceof VkmemError && error.code === 'VK_ERROR_OUT_OF_DEVICE_MEMORY' && type !== undefined) {
+      const { createdBytes } = usage.heaps[type.heapIndex]!;
+      error.message += `. It asked for ${allocationSize} bytes of heap ${type.heapIndex}, which has ${type.heapSize}, ${createdBytes} of them allocated here`;
+    }
+    throw exportTypes === 0 ? error : explainFdLimit(error, 'allocate exportable memory');
+  }
+}
+
+function dedicatedResource(context: MemoryContext, { dedicatedInfo }: Request): Resource | undefined {
+  const reference = dedicatedInfo?.image ?? dedicatedInfo?.buffer;
+  if (reference === undefined) return undefined;
+  return context.users.findResource(reference.owner ?? (reference.value as bigint));
+}
+
+/** A raw handle that is stale, or another device's, would crash the driver, and no rule can tell. */
+function checkRawHandles(context: MemoryContext, { dedicatedInfo, dedicatedInfoNV }: Request, given: GivenFacts): void {
+  if (context.device.adopted || given.resource !== undefined) return;
+  checkKnown(context, dedicatedInfo?.image ?? dedicatedInfo?.buffer);
+  checkKnown(context, dedicatedInfoNV?.image ?? dedicatedInfoNV?.buffer);
+}
+
+function checkKnown(context: MemoryContext, reference: Reference | undefined): void {
+  if (reference === undefined || reference.owner !== undefined) return;
+  if (context.users.findResource(reference.value as bigint)?.info.kind === reference.role) return;
+  throw new VkmemError(
+    'ERR_WRONG_DEVICE',
+    `${reference.path} is 0x${reference.value!.toString(16)}, which is no live ${reference.role} of this device; ` +
+      'if other native code made it, describe it in facts.resource',
+  );
+}

@@ -1,0 +1,77 @@
+import type { MemoryState } from '../validate/memory-state.js';
+import { memoryProperties } from '../vk/generated/enums.js';
+import type { MemoryContext } from './context.js';
+import { Views } from './views.js';
+
+export type Direction = 'write' | 'read';
+export type CacheCall = 'flush' | 'invalidate';
+
+type Memory = MemoryState & { readonly id: number };
+
+/** The host's access to one block: mapped ArrayBuffers, direct copies, and flushing what is not coherent. */
+export class BlockMapping {
+  readonly #context: MemoryContext;
+  readonly #block: Memory;
+  readonly #coherent: boolean;
+  /** Those that have an ArrayBuffer open. */
+  readonly #views = new Set<Views>();
+  #persistent = false;
+
+  constructor(context: MemoryContext, block: Memory) {
+    this.#context = context;
+    this.#block = block;
+    this.#coherent = (block.propertyFlags & memoryProperties.values['host-coherent']) !== 0;
+    context.open.add(this);
+  }
+
+  /** A set of views for one object, which can be closed without those of the others in the block. */
+  createViews(): Views {
+    const views: Views = new Views(this.#context.device.native, this.#block.id, () => {
+      if (views.any) this.#views.add(views);
+      else this.#views.delete(views);
+      this.#block.mapped = this.#views.size > 0;
+    });
+    return views;
+  }
+
+  /** Flushes or invalidates the atoms that a range touches. Vulkan wants the memory mapped for that. */
+  synchronise(call: CacheCall, offset: number, size: number): void {
+    if (this.#coherent) return;
+    if (!this.#block.mapped) this.#mapPersistently();
+    if (size === 0) return;
+    const { native, profile } = this.#context.device;
+    const atom = profile.limits.nonCoherentAtomSize;
+    const start = offset - (offset % atom);
+    const end = Math.min(Math.ceil((offset + size) / atom) * atom, this.#block.size);
+    native[call](this.#block.id, start, end - start);
+  }
+
+  /** Copies between the host and mappable memory, which stays mapped for the next time. */
+  copy(direction: Direction, offset: number, bytes: Uint8Array): void {
+    const { native, profile } = this.#context.device;
+    const { length } = bytes;
+    this.#mapPersistently();
+    if (direction === 'read') {
+      this.synchronise('invalidate', offset, length);
+      native.copyOut(this.#block.id, offset, bytes);
+      return;
+    }
+    // A flush writes whole atoms back, so the rest of the first and the last must not be stale.
+    const atom = profile.limits.nonCoherentAtomSize;
+    if (offset % atom !== 0) this.synchronise('invalidate', offset, Math.min(length, 1));
+    if ((offset + length) % atom !== 0) this.synchronise('invalidate', offset + length - 1, Math.min(length, 1));
+    native.copyIn(this.#block.id, offset, bytes);
+    this.synchronise('flush', offset, length);
+  }
+
+  /** Detaches every ArrayBuffer, before the block is freed. */
+  close(): void {
+    for (const views of this.#views) views.close();
+    this.#context.open.delete(this);
+  }
+
+  #mapPersistently(): void {
+    if (!this.#persistent) this.#context.device.native.keepMapped(this.#block.id);
+    this.#persistent = true;
+  }
+}

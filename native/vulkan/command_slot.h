@@ -1,0 +1,38 @@
+#pragma once
+
+#include <mutex>
+
+#include "vulkan/device.h"
+
+namespace vkmem {
+
+// A command buffer and its fence: room for one submission at a time.
+class CommandSlot {
+ public:
+  explicit CommandSlot(Device& device);
+  CommandSlot(const CommandSlot&) = delete;
+  CommandSlot& operator=(const CommandSlot&) = delete;
+  ~CommandSlot() { Close(); }
+
+  [[nodiscard]] Device& device() const { return device_; }
+  [[nodiscard]] VkCommandBuffer commands() const { return commands_; }
+
+  void Begin();
+  // A mask of 0 runs on every device of the group.
+  void Submit(uint32_t device_mask);
+  // Blocks until the queue is done with the submission, if there is one.
+  VkResult WaitBlocking();
+  // The same for another thread, which may still hold this slot after Close.
+  VkResult WaitOnOtherThread();
+  void Close();
+
+ private:
+  Device& device_;
+  VkCommandPool pool_ = nullptr;
+  VkCommandBuffer commands_ = nullptr;
+  VkFence fence_ = nullptr;
+  bool submitted_ = false;
+  std::mutex waiting_;
+};
+
+}  // namespace vkmem
