@@ -11,7 +11,7 @@ import { buildBeds } from './build.mjs';
 import { runInGuest } from './guest.mjs';
 
 /** The parts that scenarios look for. Nothing can be installed from inside the guest. */
-const PARTS = [];
+const PARTS = ['gstreamer'];
 
 await main(async () => {
   provide('compiler');

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { npm, succeeds } from '../support/process.mjs';
 import { install, missingPackages, unpack } from './apt.mjs';
 import { cached, cachePath } from './cache.mjs';
+import { preparePlugins } from './gstreamer.mjs';
 import { prepareGuest } from './guest.mjs';
 
 /** A part that the system installs. `needs` maps each package to a probe, which also finds it where there is no apt. */
@@ -174,6 +175,21 @@ export const PARTS = {
       kernel: join(folder, 'vmlinuz'),
       initrd: join(folder, 'initrd'),
       busybox: join(folder, 'usr/bin/busybox'),
+    }),
+  }),
+  gstreamer: unpacked('gstreamer-1.26', {
+    packages: ['gstreamer1.0-tools', 'gstreamer1.0-plugins-base', 'libv4l-0t64', 'libgudev-1.0-0'],
+    suite: 'trixie',
+    standalone: true,
+    dependencies: true,
+    finish: (folder) => preparePlugins(folder, libraries(folder)),
+    describe: (folder) => ({
+      launch: standaloneCommand(folder, 'usr/bin/gst-launch-1.0'),
+      env: {
+        GST_PLUGIN_SYSTEM_PATH_1_0: join(folder, 'plugins'),
+        GST_REGISTRY_1_0: join(folder, 'registry'),
+        GST_REGISTRY_FORK: 'no',
+      },
     }),
   }),
   'bed-headers': unpacked('bed-headers', {

@@ -13,7 +13,7 @@ import { sanitizerGate } from './sanitizer-gate.mjs';
 await main(async () => {
   provide('compiler');
   installDependencies();
-  for (const name of ['vulkan-headers', 'vma', 'python', 'glslang', 'opengl']) offer(name);
+  for (const name of ['vulkan-headers', 'vma', 'python', 'glslang', 'opengl', 'gstreamer']) offer(name);
   const layer = offer('validation-layer');
   await bundle();
   buildNative();

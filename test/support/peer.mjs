@@ -9,12 +9,14 @@ process.once('exit', () => running.forEach((child) => child.kill('SIGKILL')));
  * of `spawn`, with `env` added to this process's own, and `execArgv`. The ChildProcess gets `exited`, a promise of
  * `{ code, signal, stdout, stderr }`, and `printed(text)`, which resolves once standard output holds that text.
  */
-export function startPeer(file, args = [], { env, execArgv = [], ...options } = {}) {
+export function startPeer(file, args = [], { execArgv = [], ...options } = {}) {
   const script = file instanceof URL ? fileURLToPath(file) : file;
-  const child = spawn(process.execPath, [...execArgv, script, ...args], {
-    ...options,
-    env: { ...process.env, ...env },
-  });
+  return startProgram(process.execPath, [...execArgv, script, ...args], options);
+}
+
+/** The same for any program. */
+export function startProgram(command, args, { env, ...options } = {}) {
+  const child = spawn(command, args, { ...options, env: { ...process.env, ...env } });
   running.add(child);
 
   const output = { stdout: '', stderr: '' };

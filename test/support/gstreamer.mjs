@@ -1,0 +1,16 @@
+import { locate } from '../../scripts/setup/index.mjs';
+import { startProgram } from './peer.mjs';
+
+const gstreamer = locate('gstreamer');
+
+/** False where the set-up could not provide it: skip the test. */
+export const hasGStreamer = gstreamer !== undefined;
+
+/** Starts Debian's own `gst-launch-1.0` with a pipeline that has no spaces inside its words. See `startPeer`. */
+export function gstLaunch(pipeline) {
+  const [linker, ...args] = gstreamer.launch;
+  // The sanitizers' and the beds' libraries are not built for this C library.
+  return startProgram(linker, [...args, ...pipeline.trim().split(/\s+/)], {
+    env: { ...gstreamer.env, LD_PRELOAD: '' },
+  });
+}
