@@ -1,5 +1,12 @@
 import { array, object } from '../base/arguments.js';
-import { checkHandle, ExportedMemory, readImportable, type Importable } from '../handles/exported-memory.js';
+import { handleCountOf } from '../handles/descriptor.js';
+import {
+  checkHandle,
+  ExportedMemory,
+  readImportable,
+  withDuplicates,
+  type Importable,
+} from '../handles/exported-memory.js';
 import { ExportedSemaphore, readImportableSemaphore, type ImportableSemaphore } from '../handles/exported-semaphore.js';
 import { ExternalHandle } from '../handles/external-handle.js';
 import {
@@ -39,6 +46,7 @@ export function copyAttachments(given: unknown): Exported[] {
   const copies: Exported[] = [];
   try {
     for (let i = 0; i < count; i++) copies.push(copyAttachment(list[i], `attachments[${i}]`));
+    checkLimit(valuesOf(copies).length, MAX_ATTACHMENTS, 'handles');
   } catch (error) {
     disposeAll(copies);
     throw error;
@@ -49,24 +57,24 @@ export function copyAttachments(given: unknown): Exported[] {
 function copyAttachment(attachment: unknown, name: string): Exported {
   const given = object(attachment, name);
   const method = given.export;
-  if (typeof method !== 'function') return copy(given.handle, given.descriptor, name);
+  if (typeof method !== 'function') return copy(given.handle, given.descriptor, given.otherHandles, name);
   const exported = object(method.call(attachment), `${name}.export()`);
-  const handle = exported.handle;
+  const { handle, otherHandles } = exported;
   try {
-    return copy(handle, exported.descriptor, `${name}.export()`);
+    return copy(handle, exported.descriptor, otherHandles, `${name}.export()`);
   } finally {
-    if (ExternalHandle.is(handle)) handle.dispose();
+    for (const each of [handle, otherHandles].flat()) if (ExternalHandle.is(each)) each.dispose();
   }
 }
 
-function copy(handle: unknown, descriptor: unknown, name: string): Exported {
+function copy(handle: unknown, descriptor: unknown, otherHandles: unknown, name: string): Exported {
   checkHandle(handle, `${name}.handle`);
   if (object(descriptor, `${name}.descriptor`).kind === 'semaphore') {
     const semaphore = readImportableSemaphore({ handle, descriptor }, name);
     return new ExportedSemaphore(semaphore.handle.duplicate(), semaphore.descriptor);
   }
-  const memory = readImportable({ handle, descriptor }, name);
-  return new ExportedMemory(memory.handle.duplicate(), memory.descriptor);
+  const memory = readImportable({ handle, descriptor, otherHandles }, name);
+  return withDuplicates(memory.handle.duplicate(), memory.descriptor, memory.otherHandles);
 }
 
 /** @internal */
@@ -78,7 +86,12 @@ export function descriptorsOf(attachments: readonly Exported[]): WireDescriptor[
 
 /** @internal The handles that travel with {@link descriptorsOf}. */
 export function valuesOf(attachments: readonly Exported[]): number[] {
-  return attachments.map(({ handle }) => handle.value).filter((value) => value !== SIGNALED_SYNC_FD);
+  const values: number[] = [];
+  for (const each of attachments) {
+    if (each.handle.value !== SIGNALED_SYNC_FD) values.push(each.handle.value);
+    if ('otherHandles' in each) for (const other of each.otherHandles ?? []) values.push(other.value);
+  }
+  return values;
 }
 
 /** @internal Pairs a frame's handles with their descriptors. If it throws, none of them stays open. */
@@ -102,7 +115,11 @@ export function receiveAttachments(
         const handle = signaled ? ExternalHandle.own(type, SIGNALED_SYNC_FD) : take(type, PLATFORM_SEMAPHORE_TYPES);
         semaphores.push(new ExportedSemaphore(handle, descriptor));
       } else {
-        attachments.push(new ExportedMemory(take(entry.handleType, PLATFORM_HANDLE_TYPES), entry));
+        const next = () => take(entry.handleType, PLATFORM_HANDLE_TYPES);
+        const others = handleCountOf(entry) - 1;
+        attachments.push(
+          new ExportedMemory(next(), entry, others > 0 ? Array.from({ length: others }, next) : undefined),
+        );
       }
     }
   } catch (error) {

@@ -1,7 +1,7 @@
 // The wire format, as docs/formats.md gives it: its layout and limits, and the writing of a frame.
 import { wrongType } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
-import type { MemoryDescriptor } from '../handles/descriptor.js';
+import { handleCountOf, type MemoryDescriptor } from '../handles/descriptor.js';
 import type { SemaphoreDescriptor } from '../handles/exported-semaphore.js';
 import { ExternalHandle } from '../handles/external-handle.js';
 
@@ -37,7 +37,7 @@ const BACKSLASH = 0x5c;
 
 /** How many handles travel with these descriptors. */
 export function countHandles(descriptors: readonly WireDescriptor[]): number {
-  return descriptors.filter((descriptor) => !('signaled' in descriptor)).length;
+  return descriptors.reduce((sum, each) => sum + ('kind' in each ? Number(!each.signaled) : handleCountOf(each)), 0);
 }
 
 export function checkLimit(amount: number, limit: number, unit: string): void {

@@ -3,11 +3,13 @@ import type { HandleType } from '../vk/generated/enums.js';
 
 /** @internal */
 export const DESCRIPTOR_VERSION = 1;
+/** @internal Only an image with `drm` has it. A reader of version 1 would skip that member, and misread the texels. */
+export const DRM_DESCRIPTOR_VERSION = 2;
 
 /** All that an importer in any API needs beside the handle. Plain JSON. */
 export interface MemoryDescriptor {
-  /** The version of this format. */
-  readonly version: 1;
+  /** The version of this format: 2 if `resource` has `drm`, and otherwise 1. */
+  readonly version: 1 | 2;
   /** The type of the handle that goes with this descriptor. */
   readonly handleType: HandleType;
   /** 32 random hex digits, the same for every export of one `VkDeviceMemory`. */
@@ -34,4 +36,10 @@ export interface MemoryDescriptor {
   readonly deviceUUIDs: readonly string[];
   /** The resource that is bound at `offset`, or null for bare memory. */
   readonly resource: BufferDescription | ImageDescription | null;
+}
+
+/** @internal How many handles go with a descriptor: one, unless an image has its planes in several dma-bufs. */
+export function handleCountOf({ resource }: MemoryDescriptor): number {
+  const planes = resource?.kind === 'image' ? resource.drm?.planes : undefined;
+  return planes === undefined ? 1 : 1 + Math.max(...planes.map(({ handle }) => handle));
 }

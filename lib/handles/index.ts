@@ -1,4 +1,4 @@
-export type { BufferDescription, ImageDescription } from '../vk/create-info.js';
+export type { BufferDescription, DrmDescription, ImageDescription } from '../vk/create-info.js';
 export type { MemoryDescriptor } from './descriptor.js';
 export { ExportedMemory, type Importable } from './exported-memory.js';
 export { ExternalHandle } from './external-handle.js';

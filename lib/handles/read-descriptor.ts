@@ -1,10 +1,14 @@
 import { VkmemError } from '../base/errors.js';
+import type { DrmDescription } from '../vk/create-info.js';
+import { MAX_PLANES } from '../vk/drm.js';
 import { handleTypes, type HandleType } from '../vk/generated/enums.js';
 import { flag, invalid, malformed, record, uuid, whole } from './descriptor-members.js';
-import { DESCRIPTOR_VERSION, type MemoryDescriptor } from './descriptor.js';
+import { DESCRIPTOR_VERSION, DRM_DESCRIPTOR_VERSION, handleCountOf, type MemoryDescriptor } from './descriptor.js';
 
 const MAX_MEMORY_TYPES = 32;
 const MAX_DEVICE_GROUP_SIZE = 32;
+const MODIFIER = /^0x[0-9a-f]{16}$/;
+const FOURCC = /^[0-9A-Za-z ]{4}$/;
 const MEMORY_ID = /^[0-9a-f]{32}$/;
 
 /**
@@ -13,8 +17,9 @@ const MEMORY_ID = /^[0-9a-f]{32}$/;
  */
 export function readDescriptor(value: unknown): MemoryDescriptor {
   const given = record(value, 'descriptor');
+  const version = knownVersion(given.version);
   const descriptor: MemoryDescriptor = {
-    version: version(given.version),
+    version,
     handleType: handleType(given.handleType),
     memoryId: memoryId(given.memoryId),
     allocationSize: whole(given.allocationSize, 'allocationSize', 1, Number.MAX_SAFE_INTEGER),
@@ -27,8 +32,10 @@ export function readDescriptor(value: unknown): MemoryDescriptor {
     allocateFlags: whole(given.allocateFlags, 'allocateFlags'),
     deviceMask: whole(given.deviceMask, 'deviceMask', 1),
     deviceUUIDs: deviceList(given.deviceUUIDs),
-    resource: resource(given.resource),
+    resource: resource(given.resource, version),
   };
+  if (version === DRM_DESCRIPTOR_VERSION && !(descriptor.resource && 'drm' in descriptor.resource))
+    throw unknownVersion(version);
   checkConsistency(descriptor);
   return descriptor;
 }
@@ -44,12 +51,15 @@ function checkConsistency(descriptor: MemoryDescriptor): void {
   if (resource?.kind === 'buffer' && resource.size > size) {
     throw invalid(`resource.size is ${resource.size}, but the exported range has size ${size}`);
   }
+  if (descriptor.handleType !== 'dma-buf' && handleCountOf(descriptor) > 1) {
+    throw invalid(`the planes have several handles, which only 'dma-buf' can, not '${descriptor.handleType}'`);
+  }
   if (32 - Math.clz32(deviceMask) > deviceUUIDs.length) {
     throw invalid(`deviceMask 0x${deviceMask.toString(16)} selects a device beyond the ${deviceUUIDs.length} listed`);
   }
 }
 
-function resource(value: unknown): MemoryDescriptor['resource'] {
+function resource(value: unknown, version: number): MemoryDescriptor['resource'] {
   if (value === null) return null;
   const given = record(value, 'resource');
   const kind = given.kind;
@@ -61,6 +71,7 @@ function resource(value: unknown): MemoryDescriptor['resource'] {
     return { kind, size: whole(given.size, 'resource.size', 1, Number.MAX_SAFE_INTEGER), usage, flags, handleTypes };
   }
   const extent = record(given.extent, 'resource.extent');
+  const planes = version === DRM_DESCRIPTOR_VERSION ? given.drm : undefined;
   return {
     kind,
     imageType: whole(given.imageType, 'resource.imageType'),
@@ -78,15 +89,41 @@ function resource(value: unknown): MemoryDescriptor['resource'] {
     flags,
     handleTypes,
     layout: whole(given.layout, 'resource.layout'),
+    ...(planes !== undefined && { drm: drm(planes) }),
   };
 }
 
-function version(value: unknown): typeof DESCRIPTOR_VERSION {
-  if (value === DESCRIPTOR_VERSION) return value;
-  if (typeof value !== 'number') throw malformed('version', value, String(DESCRIPTOR_VERSION));
-  throw new VkmemError(
+function drm(value: unknown): DrmDescription {
+  const { fourcc, modifier, planes } = record(value, 'resource.drm');
+  if (typeof fourcc !== 'string' || !FOURCC.test(fourcc))
+    throw malformed('resource.drm.fourcc', fourcc, 'four characters');
+  if (typeof modifier !== 'string' || !MODIFIER.test(modifier))
+    throw malformed('resource.drm.modifier', modifier, '0x and 16 lower-case hex digits');
+  const length = Array.isArray(planes) ? planes.length : 0;
+  if (!(length >= 1 && length <= MAX_PLANES))
+    throw malformed('resource.drm.planes', planes, `an array of 1 to ${MAX_PLANES} planes`);
+  let handles = 0;
+  const plane = (_: unknown, i: number) => {
+    const name = `resource.drm.planes[${i}]`;
+    const given = record((planes as unknown[])[i], name);
+    // Handles are numbered as the planes first use them, so that none is left over.
+    const handle = whole(given.handle, `${name}.handle`, 0, handles);
+    handles = Math.max(handles, handle + 1);
+    const offset = whole(given.offset, `${name}.offset`, 0, Number.MAX_SAFE_INTEGER);
+    return { handle, offset, stride: whole(given.stride, `${name}.stride`) };
+  };
+  return { fourcc, modifier, planes: Array.from({ length }, plane) };
+}
+
+function knownVersion(value: unknown): MemoryDescriptor['version'] {
+  if (value === DESCRIPTOR_VERSION || value === DRM_DESCRIPTOR_VERSION) return value;
+  throw typeof value === 'number' ? unknownVersion(value) : malformed('version', value, '1 or 2');
+}
+
+function unknownVersion(version: number): VkmemError {
+  return new VkmemError(
     'ERR_UNKNOWN_VERSION',
-    `The descriptor has version ${value}, but this release reads version ${DESCRIPTOR_VERSION}; update vkmem`,
+    `The descriptor has version ${version}, but this release reads version 1, and version 2 of an image with "drm"; update vkmem`,
   );
 }
 

@@ -6,6 +6,7 @@ import { shapeOf, type Group, type Rule } from './rule.js';
 import { allocation } from './rules/allocation.js';
 import { android } from './rules/android.js';
 import { bindRules } from './rules/bind.js';
+import { copyRules } from './rules/copy.js';
 import { dedicated } from './rules/dedicated.js';
 import { exporting } from './rules/export.js';
 import { fd } from './rules/fd.js';
@@ -15,6 +16,7 @@ import { fdHandleRules, win32HandleRules } from './rules/get-handle.js';
 import { hostPointer } from './rules/host-pointer.js';
 import { mapRules, rangeRules } from './rules/mapping.js';
 import { metal } from './rules/metal.js';
+import { modifierRules } from './rules/modifier.js';
 import { ohos } from './rules/ohos.js';
 import { screen } from './rules/screen.js';
 import { createSemaphoreRules, exportSemaphoreRules, importSemaphoreRules } from './rules/semaphore-handles.js';
@@ -60,7 +62,7 @@ export function rulesFor(request: Request, device: DeviceCapabilities): readonly
   return selected;
 }
 
-/** Every rule that vkmem checks: those of allocating, then of binding, mapping, flushing, getting a handle, and semaphores. */
+/** Every rule that vkmem checks: those of allocating first, then of using memory, of images, copies and semaphores. */
 export const rules: readonly RuleInfo[] = /* @__PURE__ */ listRules();
 
 function listRules(): readonly RuleInfo[] {
@@ -72,6 +74,8 @@ function listRules(): readonly RuleInfo[] {
     ...Object.values(semaphoreUseRules),
   ];
   // A rule may be in several lists.
-  const all = new Set([...allocateGroups.map((group) => group.rules), ...others, ...semaphores].flat());
+  const all = new Set(
+    [...allocateGroups.map((group) => group.rules), ...others, modifierRules, copyRules, ...semaphores].flat(),
+  );
   return Object.freeze(Array.from(all, ({ vuid, summary }) => Object.freeze({ ...identify(vuid), summary })));
 }

@@ -127,6 +127,11 @@ export function checkSemaphoreUse(
   return run(semaphoreUseRules[through], use, limits, undefined);
 }
 
+/** For the rules of images and copies, whose callers know which of them apply. */
+export function checkRules<A, B = undefined>(rules: readonly Rule<A, B, undefined>[], a: A, b?: B): Violations {
+  return run(rules, a, b as B, undefined);
+}
+
 function run<A, B, C>(rules: readonly Rule<A, B, C>[], a: A, b: B, c: C, found?: Violation[], unchecked?: Unchecked[]) {
   for (const { vuid, check } of rules) {
     const finding = check(a, b, c);

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { newMemoryId } from '../../lib/handles/memory-id.js';
 import { readDescriptor } from '../../lib/handles/read-descriptor.js';
 import samples from '../fixtures/descriptor-v1.json';
+import withPlanes from '../fixtures/descriptor-v2.json';
 
 const { buffer, image, memory } = samples;
 const failing = (code, message) => expect.objectContaining({ code, message: expect.stringMatching(message) });
@@ -30,6 +31,25 @@ test.each(Object.entries(samples))('version 1 of %s is read, and needs every mem
   }
 });
 
+test.each(Object.entries(withPlanes))('version 2 of a %s image is read, and needs every member', (_, descriptor) => {
+  expect(readDescriptor(descriptor)).toEqual(descriptor);
+  for (const path of pathsOf(descriptor).filter((each) => each.includes('drm') && each.length > 2)) {
+    expect(() => readDescriptor(changed(descriptor, path, undefined))).toThrow(
+      failing('ERR_INVALID_DESCRIPTOR', /resource\.drm/),
+    );
+  }
+});
+
+test.each([
+  [['resource', 'drm', 'planes', 1, 'handle'], 2, /planes\[1\].handle is 2.*0 to 1/],
+  [['resource', 'drm', 'modifier'], 0, /16 lower-case hex digits/],
+  [['handleType'], 'opaque-fd', /several handles/],
+])('version 2 with another %j is refused', (path, value, message) => {
+  expect(() => readDescriptor(changed(withPlanes.disjoint, path, value))).toThrow(
+    failing('ERR_INVALID_DESCRIPTOR', message),
+  );
+});
+
 test('the result shares nothing with the input, and leaves out unknown members', () => {
   const given = { ...structuredClone(image), later: true, size: BigInt(image.size) };
   const read = readDescriptor(given);
@@ -52,6 +72,7 @@ test('each member is read once', () => {
 
 test.each([
   [{ version: 2 }, /version 2.*version 1/, 'ERR_UNKNOWN_VERSION'],
+  [{ version: 3 }, /version 3/, 'ERR_UNKNOWN_VERSION'],
   [{ offset: 1044481 }, /offset 1044481 and size 4096.*1048576/],
   [{ offset: 2 ** 53 - 1, size: 2 ** 53 - 1 }, /outside the block/],
   [{ dedicated: true }, /offset is 65536.*at 0/],
@@ -78,7 +99,7 @@ test('any value of any member gives a coded error, or a sound descriptor that su
     fc.nat(40),
   );
   const anyChange = fc
-    .constantFrom(buffer, image, memory)
+    .constantFrom(buffer, image, memory, withPlanes.disjoint)
     .chain((descriptor) => fc.tuple(fc.constant(descriptor), fc.constantFrom(...pathsOf(descriptor)), anyValue));
   const property = fc.property(
     fc.oneof(

@@ -6,12 +6,13 @@ import { renderRulesPage, RULES_PAGE } from '../../scripts/rules-page.mjs';
 import { allocation } from './cases/allocation.js';
 import { dedication } from './cases/dedicated.js';
 import { handles } from './cases/handles.js';
+import { images } from './cases/images.js';
 import { memoryUse } from './cases/memory.js';
 import { platforms } from './cases/platforms.js';
 import { semaphores } from './cases/semaphores.js';
 import { SCOPE, UNBREAKABLE } from './unbreakable.js';
 
-const pairs = [...allocation, ...dedication, ...handles, ...platforms, ...memoryUse, ...semaphores];
+const pairs = [...allocation, ...dedication, ...handles, ...platforms, ...memoryUse, ...images, ...semaphores];
 const vuids = rules.map(({ vuid }) => vuid);
 
 /** Today's identifiers: of the rules, and of the cases that have been moved into rules of their own. */

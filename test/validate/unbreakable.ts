@@ -2,11 +2,15 @@
 import { chainLayouts } from '../../lib/vk/generated/structures.js';
 import { SEMAPHORE_SCOPE, UNBREAKABLE_BY_SEMAPHORES } from './unbreakable-semaphores.js';
 
+const EXPLICIT_MODIFIER = 'VkImageDrmFormatModifierExplicitCreateInfoEXT';
+const MODIFIER_LIST = 'VkImageDrmFormatModifierListCreateInfoEXT';
 const STRUCTURES = [
   ...Object.keys(chainLayouts),
   'VkMemoryGetFdInfoKHR',
   'VkMemoryGetWin32HandleInfoKHR',
   'VkMappedMemoryRange',
+  EXPLICIT_MODIFIER,
+  MODIFIER_LIST,
 ];
 const COMMANDS = [
   'vkAllocateMemory',
@@ -51,6 +55,17 @@ export const UNBREAKABLE = {
     'vkInvalidateMappedMemoryRanges-pMemoryRanges-parameter',
     'vkInvalidateMappedMemoryRanges-memoryRangeCount-arraylength',
     'VkMappedMemoryRange-pNext-pNext',
+    ...['size-02267', 'arrayPitch-02268', 'depthPitch-02269', 'pPlaneLayouts-parameter'].map(
+      (id) => `${EXPLICIT_MODIFIER}-${id}`,
+    ),
+    `${MODIFIER_LIST}-pDrmFormatModifiers-parameter`,
+  ],
+
+  'vkmem passes on only modifiers that the device has, and with none, or with no plane, it throws first.': [
+    `${EXPLICIT_MODIFIER}-drmFormatModifier-02264`,
+    `${EXPLICIT_MODIFIER}-drmFormatModifierPlaneCount-arraylength`,
+    `${MODIFIER_LIST}-pDrmFormatModifiers-02263`,
+    `${MODIFIER_LIST}-drmFormatModifierCount-arraylength`,
   ],
 
   'The handle comes from an object, and one that is disposed or of another device throws first.': [
