@@ -101,6 +101,9 @@ std::shared_ptr<Instance> Instance::Create(PFN_vkGetInstanceProcAddr find, const
   instance->log_ = std::move(log);
   Check(global.vkCreateInstance(&info, nullptr, &instance->handle), "vkCreateInstance");
   instance->owned_ = true;
+  // The loader would unload drivers and layers with their last instance, and not all of them clean up after themselves:
+  // each load of SwiftShader takes one of the process's 1,024 pthread keys for good.
+  KeepLibrariesLoaded({"vk_icdGetInstanceProcAddr", "vkNegotiateLoaderLayerInterfaceVersion"});
   instance->LoadCommands(find);
   if (info.pNext != nullptr) {
     const auto create = Present(instance->vkCreateDebugUtilsMessengerEXT, "vkCreateDebugUtilsMessengerEXT");

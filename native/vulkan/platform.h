@@ -11,6 +11,8 @@ namespace vkmem {
 // The library stays loaded for good: drivers leave thread-local destructors and exit handlers behind.
 void* OpenLibrary(const std::string& path);
 PFN_vkVoidFunction FindSymbol(void* library, const char* name);
+// Keeps every library loaded that is loaded now and exports one of these names.
+void KeepLibrariesLoaded(std::initializer_list<const char*> symbols);
 
 // Calls vkAllocateMemory. An import gives the driver a duplicate, so the handle in `info` stays the caller's.
 VkResult AllocateOnDuplicate(PFN_vkAllocateMemory allocate, VkDevice device, VkMemoryAllocateInfo& info,

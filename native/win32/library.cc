@@ -1,6 +1,11 @@
+#include <algorithm>
+#include <vector>
+
 #include "vulkan/failure.h"
 #include "vulkan/platform.h"
 #include "win32/win32.h"
+// This needs windows.h first.
+#include <psapi.h>
 
 namespace vkmem {
 
@@ -19,6 +24,21 @@ void* OpenLibrary(const std::string& path) {
 
 PFN_vkVoidFunction FindSymbol(void* library, const char* name) {
   return reinterpret_cast<PFN_vkVoidFunction>(GetProcAddress(static_cast<HMODULE>(library), name));
+}
+
+void KeepLibrariesLoaded(std::initializer_list<const char*> symbols) {
+  constexpr size_t kMostLibraries = 1024;
+  std::vector<HMODULE> libraries(kMostLibraries);
+  DWORD size = 0;
+  if (!K32EnumProcessModules(GetCurrentProcess(), libraries.data(), kMostLibraries * sizeof(HMODULE), &size)) return;
+  libraries.resize(std::min(kMostLibraries, size / sizeof(HMODULE)));
+  for (HMODULE listed : libraries) {
+    // The reference comes first, since another thread may be unloading it.
+    HMODULE library = nullptr;
+    GetModuleHandleExW(GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS, reinterpret_cast<LPCWSTR>(listed), &library);
+    const auto is_exported = [&](const char* name) { return FindSymbol(library, name) != nullptr; };
+    if (library != nullptr && std::ranges::none_of(symbols, is_exported)) FreeLibrary(library);
+  }
 }
 
 }  // namespace vkmem
