@@ -7,13 +7,33 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
+#include <array>
 #include <cerrno>
+#include <string>
+#include <string_view>
 
 namespace vkmem::os {
 namespace {
 
 // /dev/null, /dev/zero, /dev/random and their kin.
 constexpr unsigned kMemoryDevicesMajor = 1;
+
+// By the kernel's list of device numbers: consoles and serial ports, pseudo-terminals, and USB, Arm and virtual serial
+// ports. isatty() would ask the device with an ioctl, and NVIDIA's logs an error for each that it does not know (nv.c).
+bool IsTerminal(unsigned number) {
+  return (number >= 2 && number <= 5) || (number >= 128 && number <= 143) || number == 166 || number == 188 ||
+         number == 204 || number == 229;
+}
+
+// Only its name tells one anonymous inode from another. The kernel's own have names such as "[eventfd]" and
+// "sync_file", and a driver may wait for ever to read a header from one. Any other may be memory, as Dozen's opaque fds
+// under WSL2 are ("dxgresource", in dxgkrnl's ioctl.c).
+bool IsEventObject(int fd) {
+  std::array<char, 64> text{};
+  if (readlink(("/proc/self/fd/" + std::to_string(fd)).c_str(), text.data(), text.size() - 1) < 0) return true;
+  const std::string_view name = text.data();
+  return name.starts_with("anon_inode:[") || name == "anon_inode:inotify" || name.find("sync") != name.npos;
+}
 
 }  // namespace
 
@@ -72,16 +92,18 @@ OsStatus Inspect(HandleValue value, HandleFacts& facts) {
       facts.size = status.st_size;
       break;
     case 0:
-      // A dma-buf, or an eventfd or the like, which has no size. Before Linux 5.3 only seeking tells a dma-buf's
-      // size; neither kind has an offset to disturb.
+      // A dma-buf, or an anonymous inode, which has no size. Before Linux 5.3 only seeking tells a dma-buf's size;
+      // neither kind has an offset to disturb.
       facts.size = status.st_size > 0 ? status.st_size : lseek(value, 0, SEEK_END);
-      if (facts.size <= 0) facts.no_payload = "an event or polling object";
+      if (facts.size > 0) break;
+      facts.size = -1;
+      if (IsEventObject(value)) facts.no_payload = "an event or polling object";
       break;
     case S_IFCHR:
       // NVIDIA's payloads are fds of its control device, so character devices cannot be refused as a class.
       if (major(status.st_rdev) == kMemoryDevicesMajor) {
         facts.no_payload = "a device such as /dev/null";
-      } else if (isatty(value) != 0) {
+      } else if (IsTerminal(major(status.st_rdev))) {
         facts.no_payload = "a terminal";
       }
       break;
