@@ -20,8 +20,13 @@ function define<Name extends StructureName, Read extends Link & Record<MemberOf<
   return { name, read, importOf };
 }
 
-function count(given: unknown, path: string): number {
-  return given === undefined ? 0 : uint32(given, path);
+// Drivers pass `dwAccess` on to Windows, where 0 makes a handle with no rights. GENERIC_ALL is the one value that
+// Direct3D 12 accepts. The other is what the specification grants where the NV structure is absent.
+const GENERIC_ALL = 0x10000000;
+const DXGI_READ_WRITE = 0x80000001;
+
+function count(given: unknown, path: string, absent = 0): number {
+  return given === undefined ? absent : uint32(given, path);
 }
 
 function address(given: unknown, path: string): bigint {
@@ -90,13 +95,13 @@ const definitions = {
   exportWin32: define('VkExportMemoryWin32HandleInfoKHR', (given, at) => ({
     at,
     pAttributes: readAttributes(given.pAttributes, at.paths.pAttributes),
-    dwAccess: count(given.dwAccess, at.paths.dwAccess),
+    dwAccess: count(given.dwAccess, at.paths.dwAccess, GENERIC_ALL),
     name: readName(given.name, at.paths.name),
   })),
   exportWin32NV: define('VkExportMemoryWin32HandleInfoNV', (given, at) => ({
     at,
     pAttributes: readAttributes(given.pAttributes, at.paths.pAttributes),
-    dwAccess: count(given.dwAccess, at.paths.dwAccess),
+    dwAccess: count(given.dwAccess, at.paths.dwAccess, DXGI_READ_WRITE),
   })),
   exportMetalObject: define('VkExportMetalObjectCreateInfoEXT', (given, at) => ({
     at,

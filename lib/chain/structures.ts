@@ -53,7 +53,7 @@ interface Dedicated {
 interface Win32Access {
   /** Default: the default security descriptor, and no inheritance. */
   pAttributes?: SecurityAttributes | null;
-  /** Win32 access rights, such as `GENERIC_ALL`. */
+  /** Win32 access rights. Default: `GENERIC_ALL`, or DXGI's read and write rights in the NV structure. */
   dwAccess?: number;
 }
 

@@ -37,6 +37,13 @@ describe('an unknown name is refused with the nearest', () => {
   });
 });
 
+test('an exported Win32 handle can be read and written unless dwAccess says otherwise', () => {
+  const sType = 'VkExportMemoryWin32HandleInfoKHR';
+  expect(parse({ sType, name: 'frames' }).exportWin32.dwAccess).toBe(0x10000000);
+  expect(parse({ sType: 'VkExportMemoryWin32HandleInfoNV' }).exportWin32NV.dwAccess).toBe(0x80000001);
+  expect(parse({ sType, dwAccess: 0 }).exportWin32.dwAccess).toBe(0);
+});
+
 describe('numbers are never rounded', () => {
   const wrong = [NaN, Infinity, 0.5, -1, -1n, 2 ** 53, 2n ** 64n];
   test.each([

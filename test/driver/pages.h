@@ -35,6 +35,8 @@ class Pages {
   std::byte* data_;
   [[maybe_unused]] uint64_t size_;
   intptr_t handle_;
+  // False after a dwAccess of 0.
+  [[maybe_unused]] bool exports_rights_ = true;
 };
 
 constexpr VkExternalMemoryHandleTypeFlags kKmtTypes =

@@ -20,9 +20,9 @@ std::unique_ptr<Pages> Map(uint64_t size, HANDLE section) {
   return std::make_unique<Pages>(static_cast<std::byte*>(data), size, reinterpret_cast<intptr_t>(section));
 }
 
-HANDLE Duplicate(HANDLE process, HANDLE handle, bool inherit = false) {
+HANDLE Duplicate(HANDLE process, HANDLE handle, bool inherit = false, bool with_rights = true) {
   HANDLE copy = nullptr;
-  DuplicateHandle(process, handle, GetCurrentProcess(), &copy, 0, inherit, DUPLICATE_SAME_ACCESS);
+  DuplicateHandle(process, handle, GetCurrentProcess(), &copy, 0, inherit, with_rights ? DUPLICATE_SAME_ACCESS : 0);
   return copy;
 }
 
@@ -67,7 +67,9 @@ std::unique_ptr<Pages> Pages::Shared(uint64_t size, const VkExportMemoryWin32Han
     CloseHandle(section);
     return nullptr;
   }
-  return Map(size, section);
+  auto pages = Map(size, section);
+  if (pages && win32 && win32->dwAccess == 0) pages->exports_rights_ = false;
+  return pages;
 }
 
 // There are no fds here, so any will do: the chain is recorded all the same.
@@ -93,7 +95,7 @@ std::optional<intptr_t> Pages::Export(VkExternalMemoryHandleTypeFlagBits type) c
   if (type & kKmtTypes) return ToKmt(handle_);
   DWORD flags = 0;
   GetHandleInformation(AsHandle(handle_), &flags);
-  HANDLE copy = Duplicate(GetCurrentProcess(), AsHandle(handle_), flags & HANDLE_FLAG_INHERIT);
+  HANDLE copy = Duplicate(GetCurrentProcess(), AsHandle(handle_), flags & HANDLE_FLAG_INHERIT, exports_rights_);
   return copy == nullptr ? std::nullopt : std::optional(reinterpret_cast<intptr_t>(copy));
 }
 

@@ -81,6 +81,16 @@ export const scenarios = {
     assertPattern(await buffer.read(), 'answer');
   },
 
+  'a handle that was given only a name has the rights to be imported'(t) {
+    const { device } = scriptedDevice(t);
+    const importing = (win32) => () => {
+      const handle = scoped(t, exportedBuffer(device, 'opaque-win32', win32).memory.exportHandle('opaque-win32'));
+      importedBuffer(device, 'opaque-win32', { handle });
+    };
+    assert.doesNotThrow(importing({ name: uniqueName() }));
+    assert.throws(importing({ dwAccess: 0 }), { code: 'VK_ERROR_INVALID_EXTERNAL_HANDLE' });
+  },
+
   'a name goes with the last handle, and importing it then fails cleanly'(t) {
     const { device } = scriptedDevice(t);
     const name = uniqueName();
