@@ -1,17 +1,12 @@
 #include "posix/poller.h"
 
+#include "runtime.h"
+
 namespace vkmem {
-namespace {
 
 // Bun and Deno hand out an event loop and export libuv's names, but crash when those are used on it.
-bool HasLibuv(Napi::Env env) {
-  const Napi::Object global = env.Global();
-  return !global.Has("Bun") && !global.Has("Deno");
-}
-
-}  // namespace
-
 Poller::Poller(int fd, Napi::Function on_ready)
-    : status_((HasLibuv(on_ready.Env()) ? WatchOnEventLoop : WatchOnThread)(fd, on_ready, watcher_)) {}
+    : status_(RuntimeOf(on_ready.Env()) == Runtime::kNode ? WatchOnEventLoop(fd, on_ready, watcher_)
+                                                          : WatchOnThread(fd, on_ready, watcher_)) {}
 
 }  // namespace vkmem

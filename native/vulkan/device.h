@@ -26,6 +26,7 @@ class Device {
 
   // Once vkmem has let go of an adopted device, its owner may destroy it at any time.
   void LetGo() { usable_ = owned_; }
+  [[nodiscard]] bool owned() const { return owned_; }
   [[nodiscard]] bool usable() const { return usable_; }
 
   VkDevice handle = nullptr;

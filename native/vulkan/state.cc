@@ -1,5 +1,7 @@
 #include "vulkan/state.h"
 
+#include "exit.h"
+
 namespace vkmem {
 
 State::State(Napi::ArrayBuffer chain, Napi::Float64Array results, Napi::Function make_error, HandleTable& handles)
@@ -9,7 +11,8 @@ State::State(Napi::ArrayBuffer chain, Napi::Float64Array results, Napi::Function
       results(results.Data()),
       chain_(Napi::Persistent(chain)),
       results_(Napi::Persistent(results)),
-      make_error_(Napi::Persistent(make_error)) {}
+      make_error_(Napi::Persistent(make_error)),
+      exit_hook_(BeforeExitHandlers([this] { CloseAtExit(); })) {}
 
 State& State::Create(Napi::ArrayBuffer chain, Napi::Float64Array results, Napi::Function make_error,
                      HandleTable& handles) {
@@ -26,6 +29,14 @@ void State::EndBeforeEarlierHooks() {
 void State::End(void* state) {
   const std::unique_ptr<State> self(static_cast<State*>(state));
   for (const auto& device : self->All<Device>().TakeIf([](auto&) { return true; })) self->CloseChildren(*device);
+}
+
+// process.exit() and an uncaught exception skip the cleanup hooks, and NVIDIA's driver crashes in its own threads if it
+// is unloaded with a device alive (ggml-org/llama.cpp 10528). An adopted device's owner may have destroyed it by now.
+void State::CloseAtExit() {
+  for (const auto& view : All<View>().TakeIf([](auto& each) { return each.device().owned(); })) view->Release();
+  for (const auto& device : All<Device>().TakeIf([](auto& each) { return each.owned(); })) CloseChildren(*device);
+  All<Instance>().TakeIf([](auto&) { return true; });
 }
 
 void State::CloseDevice(uint32_t id) { CloseChildren(*All<Device>().Take(id)); }

@@ -45,6 +45,7 @@ class State {
  private:
   State(Napi::ArrayBuffer chain, Napi::Float64Array results, Napi::Function make_error, HandleTable& handles);
   static void End(void* state);
+  void CloseAtExit();
   void CloseChildren(Device& device);
   [[nodiscard]] Napi::Error ToError(const Failure& failure) const;
 
@@ -54,6 +55,7 @@ class State {
   std::tuple<Table<Instance>, Table<Device>, Table<Memory>, Table<Resource>, Table<View>, Table<Semaphore>,
              Table<SemaphoreWait>, Table<CommandSlot>>
       tables_;
+  std::shared_ptr<void> exit_hook_;
 };
 
 }  // namespace vkmem

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "runtime.h"
+
 namespace vkmem {
 
 View::View(Napi::Env env, std::shared_ptr<Memory> memory)
@@ -31,7 +33,8 @@ std::shared_ptr<View> View::Open(Napi::Env env, std::shared_ptr<Memory> memory, 
   }
   view->buffer_ = Napi::Persistent(Napi::ArrayBuffer(env, buffer));
   // Hooks run last first, so this one sees the buffer before Node's own hook detaches it.
-  view->hooked_ = napi_add_env_cleanup_hook(env, OnEnvironmentEnd, view.get()) == napi_ok;
+  static const napi_cleanup_hook hook = RuntimeOf(env) == Runtime::kDeno ? OnDenoEnd : OnEnvironmentEnd;
+  if (napi_add_env_cleanup_hook(env, hook, view.get()) == napi_ok) view->hook_ = hook;
   return view;
 }
 
@@ -44,17 +47,25 @@ void View::Close() {
 }
 
 void View::Release() {
-  if (std::exchange(hooked_, false)) napi_remove_env_cleanup_hook(env_, OnEnvironmentEnd, this);
+  if (hook_ != nullptr) napi_remove_env_cleanup_hook(env_, std::exchange(hook_, nullptr), this);
   if (const auto memory = std::exchange(memory_, nullptr)) memory->Unmap();
 }
 
 void View::OnEnvironmentEnd(void* view) {
   auto& self = *static_cast<View*>(view);
-  self.hooked_ = false;
+  self.hook_ = nullptr;
   self.Close();
   // An escaped buffer may have been posted to a thread that lives on, and no finalizer will tell when that is done with
   // it. Keeping the memory until the process ends is the only safe course.
   if (self.memory_) new std::shared_ptr<Memory>(std::move(self.memory_));
+}
+
+// Deno runs cleanup hooks where no handle can be made, so the buffer cannot be detached. Its finalizer frees the
+// memory.
+void View::OnDenoEnd(void* view) {
+  auto& self = *static_cast<View*>(view);
+  self.hook_ = nullptr;
+  self.buffer_.Reset();
 }
 
 }  // namespace vkmem

@@ -25,16 +25,18 @@ class View {
   [[nodiscard]] Device& device() const { return *device_; }
   [[nodiscard]] Napi::ArrayBuffer buffer() const { return buffer_.Value(); }
   void Close();
+  // Lets go of the memory without detaching the buffer, so nothing may use the buffer again.
+  void Release();
 
  private:
   static void OnEnvironmentEnd(void* view);
-  void Release();
+  static void OnDenoEnd(void* view);
 
   Napi::Env env_;
   Device* device_;
   std::shared_ptr<Memory> memory_;
   Napi::Reference<Napi::ArrayBuffer> buffer_;
-  bool hooked_ = false;
+  napi_cleanup_hook hook_ = nullptr;
 };
 
 }  // namespace vkmem

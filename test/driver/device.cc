@@ -1,6 +1,7 @@
 // Logical devices, with their features and extensions.
 #include "device.h"
 
+#include <cstdlib>
 #include <span>
 
 #include "command.h"
@@ -63,6 +64,14 @@ std::vector<PhysicalDevice*> Members(PhysicalDevice& physical, const VkDeviceCre
   return members;
 }
 
+void CheckExit() {
+  const std::lock_guard lock(DriverLock());
+  for (Script& script : Scripts()) {
+    const bool alive = script.live["device"] + script.live["instance"] > 0;
+    if (alive && script.profile()["checksExit"].On()) script.ReportMisuse("the process exits with a live device");
+  }
+}
+
 VkResult CreateDevice(VkPhysicalDevice handle, const VkDeviceCreateInfo* info, const VkAllocationCallbacks*,
                       VkDevice* out) {
   auto& physical = Get<PhysicalDevice>(handle);
@@ -93,6 +102,7 @@ VkResult CreateDevice(VkPhysicalDevice handle, const VkDeviceCreateInfo* info, c
   const std::vector<PhysicalDevice*> members = Members(physical, info);
 
   auto& device = Create<Device>(&instance);
+  if (device.script->profile()["checksExit"].On()) std::atexit(CheckExit);
   device.members = members;
   device.api_version = api_version;
   device.extensions = extensions;

@@ -146,6 +146,8 @@ const DRIVER = {
   failedImportClosesFd: false,
   /** Accepts any fd, handle or pointer without touching it (an fd is still closed), for made-up chains. */
   pretendImports: false,
+  /** Has an exit handler that takes a live device for misuse, as NVIDIA's driver is reported to crash then. */
+  checksExit: false,
   /** Milliseconds from a submission to its completion. */
   queueDelay: 0,
 };

@@ -7,7 +7,7 @@ import { makeBusy, sharedBuffer } from './busy.mjs';
 import { useDriver } from './drivers.mjs';
 
 const [kind, name, ending] = process.argv.slice(2);
-const device = useDriver(kind, { queueDelay: 2 }).open({ forceStaging: true });
+const device = useDriver(kind, { queueDelay: 2, checksExit: true }).open({ forceStaging: true });
 const transfer = makeBusy(device);
 
 async function transferForEver() {
@@ -24,7 +24,10 @@ await once(worker, 'message');
 worker.unref();
 
 const channel = await connect(name);
-await channel.send(null, [await sharedBuffer(device, ending)]);
+const shared = await sharedBuffer(device, ending);
+// The device has to outlast the program's own listeners.
+process.on('exit', () => shared.map());
+await channel.send(null, [shared]);
 void (ending === 'natural' ? transfer() : transferForEver());
 await channel.receive();
 
