@@ -1,6 +1,9 @@
 // The two Win32 members that point at data of their own: names and security attributes.
 import { boolean, options, outOfRange, string, uint64, wrongType } from '../base/arguments.js';
 
+/** What Win32 has for no handle, as POSIX has -1. */
+export const INVALID_HANDLE_VALUE = 2n ** 64n - 1n;
+
 /** The most UTF-16 units that Windows' counted strings hold. */
 export const LONGEST_NAME = 32767;
 /** Room for a header, two SIDs and two ACLs, whose sizes are 16 bits. */

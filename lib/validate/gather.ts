@@ -3,6 +3,7 @@ import { DMA_BUF, FD_TYPES, HOST_TYPES, isOneOf, OPAQUE_WIN32_TYPES, WIN32_TYPES
 import type { Import } from '../chain/link.js';
 import { Reference } from '../chain/reference.js';
 import type { Request } from '../chain/request.js';
+import { INVALID_HANDLE_VALUE } from '../chain/win32.js';
 import type { CreateInfo } from '../vk/create-info.js';
 import type { DeviceCapabilities, Support } from './capabilities.js';
 import type { Descriptor, GivenFacts, Payload, Resource } from './read-facts.js';
@@ -23,9 +24,6 @@ export interface DeviceQueries {
   /** From the fd, Win32 or host pointer properties query, as `handleType` says; 0 if the driver refuses. */
   memoryTypeBits(handleType: number, handle: number | bigint): number | undefined;
 }
-
-/** What Win32 has for no handle, as POSIX has -1. */
-const INVALID_HANDLE_VALUE = 2n ** 64n - 1n;
 
 export class Facts {
   readonly descriptor: Descriptor | undefined;

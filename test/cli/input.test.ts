@@ -2,7 +2,9 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 
 import { decode } from '../../lib/cli/input/decode.js';
-import { parseJson } from '../../lib/cli/input/json.js';
+import * as json from '../../lib/cli/input/json.js';
+
+const parseJson = (text: string) => json.parseJson(decode(Buffer.from(text)));
 
 const SEEDED = { seed: 8, numRuns: 500 };
 
@@ -24,9 +26,9 @@ describe('JSON', () => {
   test('refuses, with a position, the damaged JSON that JSON.parse refuses', () => {
     const patch = fc.constantFrom('', ...'{}[]",:\\-.e0x \n'.split(''));
     fc.assert(
-      fc.property(fc.json(), fc.nat(), patch, (json, place, character) => {
-        const at = place % json.length;
-        const text = json.slice(0, at) + character + json.slice(at + 1);
+      fc.property(fc.json(), fc.nat(), patch, (whole, place, character) => {
+        const at = place % whole.length;
+        const text = whole.slice(0, at) + character + whole.slice(at + 1);
         try {
           JSON.parse(text);
           fc.pre(false);
@@ -99,7 +101,7 @@ describe('encodings', () => {
   test.each(['', '\ufeff', '\ufeff\ufeff'])('decodes UTF-8 and UTF-16 in both byte orders, with marks %j', (mark) => {
     const wide = Buffer.from(mark + text, 'utf16le');
     for (const bytes of [Buffer.from(mark + text), wide, Buffer.from(wide).swap16()]) {
-      expect(decode(bytes)).toEqual({ text, fault: undefined });
+      expect(decode(bytes)).toEqual({ bytes: Buffer.from(text), fault: undefined });
     }
   });
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 
 import { COLOURS } from '../../lib/cli/map/svg.js';
 import { folder, parseXml, save, vkmem } from './command.js';
@@ -138,6 +138,54 @@ test('draws a name that is not UTF-8, with a warning', () => {
   expect(stderr).toMatch(/warning: latin.json: line 1, column \d+: these bytes are not UTF-8/);
 });
 
+// The second byte of 表 and of ソ is that of a backslash.
+test.each([
+  ['as VMA escapes them', '\x95\\\\\x83\\\\'],
+  ['as an editor saves them', '\x95\\\x83\\'],
+  ['with a quote after such a byte', '\x95\\\\"\x83\\u'],
+])('draws names in CP932 %s, with a warning', (_, name) => {
+  const DedicatedAllocations = ['NAME', 'next'].map((Name) => ({ Name, Type: 'BUFFER', Size: 1 }));
+  const dump = Buffer.from(JSON.stringify(dumpOf({ DedicatedAllocations })).replace('NAME', name), 'latin1');
+  const { code, stdout, stderr } = vkmem(['map', save('cp932.json', dump)]);
+  expect(code).toBe(0);
+  expect(stdout).toMatch(/>\ufffd.*\ufffd.*: 1 B<[^]*>next: 1 B</);
+  expect(stderr).toMatch(/^vkmem: warning: .* not UTF-8.*\n$/);
+});
+
+test('draws the pools after the 500th as one', () => {
+  const pools = Array(503).fill({ DedicatedAllocations: [{ Type: 'BUFFER', Size: 1024 }] });
+  const { stdout } = vkmem(['map', save('pools.json', dumpOf({}, { CustomPools: { 'Type 1': pools } }))]);
+  expect(stdout).toMatch(/>Pool 499, [^]*>3 more pools, Type 1.*\n.*>3 allocations \(3 dedicated\)/);
+});
+
+// As objects, the contents of each of these files would take several times this heap.
+describe('within a heap of 48 MiB', () => {
+  const env = { NODE_OPTIONS: '--max-old-space-size=48' };
+  const EMPTY_OBJECTS = `[${'{},'.repeat(3e6)}{}]`;
+
+  test('draws 300,000 allocations, and finds the name that holds the most', () => {
+    const nameOf = (index: number) => (index % 200_000 === 0 ? 'spread out' : `mesh ${index}`);
+    const DedicatedAllocations = Array.from({ length: 300_000 }, (_, index) => ({
+      Type: 'BUFFER',
+      Size: index === 0 ? 1 : index === 200_000 ? 500 : 16,
+      Name: nameOf(index),
+    }));
+    const { code, stdout } = vkmem(['map', save('large.json', JSON.stringify(dumpOf({ DedicatedAllocations })))], {
+      env,
+    });
+    expect(code).toBe(0);
+    expect(stdout).toMatch(/>300,000 allocations[^]*>spread out ×2: 501 B<[^]*>over 131,064 other names: 4.6 MiB</);
+  });
+
+  test.each([
+    ['an array', EMPTY_OBJECTS],
+    ['an object', `{"General": {"items": ${EMPTY_OBJECTS}}}`],
+  ])('refuses %s of millions of values that is no dump', (_, content) => {
+    const { code, stderr } = vkmem(['map', save('other.json', content)], { env });
+    expect([code, stderr]).toEqual([2, expect.stringContaining('This is no dump')]);
+  });
+});
+
 const many = <Item>(make: (index: number) => Item): Item[] => Array.from({ length: 100_000 }, (_, i) => make(i));
 const buffer = (index: number, Offset?: number) => ({ Offset, Type: 'BUFFER', Size: 256, Name: `particles ${index}` });
 
@@ -174,6 +222,7 @@ test.each([
   [dumpOf({ Blocks: { 0: { TotalBytes: 8, UnusedBytes: 4 } } }), 'lists no Suballocations'],
   [dumpOf(poolOf(8, [{ Offset: 4, Type: 'BUFFER', Size: 5 }])), "Expected an end within the block's 8 bytes"],
   [dumpOf(poolOf(8, [{ Offset: 0, Type: 'BUFFER', Size: -1 }])), "Blocks['0'].Suballocations[0].Size, received -1"],
+  [dumpOf(poolOf(8, Array(2).fill({ Offset: 0, Type: 'BUFFER', Size: 5 }))), 'allocations that overlap'],
   ['{"General": {\n', 'line 2, column 1'],
 ])('refuses a faulty dump and leaves the old picture: %#', (dump, message) => {
   const { code, stdout, stderr } = vkmem(['map', save('bad.json', dump), '-o', save('old.svg', 'old')]);

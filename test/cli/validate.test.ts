@@ -73,6 +73,37 @@ test('rounds no 64-bit number', () => {
   expect(JSON.stringify(verdict(info, []).violations)).toContain('0xfffffffffffffffd');
 });
 
+test.each([
+  ['VkImportMemoryFdInfoKHR', 'opaque-fd', { fd: -1 }, '00670'],
+  ['VkImportMemoryFdInfoKHR', 'dma-buf', { fd: '-1' }, '00670'],
+  ['VkImportMemoryWin32HandleInfoKHR', 'opaque-win32', { handle: 'INVALID_HANDLE_VALUE' }, '00660'],
+])('%s of %s with %j breaks a rule, unless handleType is 0', (sType, handleType, members, rule) => {
+  const judge = (type: unknown) => verdict({ allocationSize: 1, pNext: { sType, handleType: type, ...members } }, []);
+  expect(judge(0)).toMatchObject({ code: 0, violations: [] });
+  expect(judge(handleType)).toMatchObject({ code: 1, violations: [{ vuid: expect.stringContaining(rule) }] });
+});
+
+test('prints a warning, which does not fail the command', () => {
+  const profile = { ...LARGE, limits: { ...LARGE.limits, maxMemoryAllocationSize: 4096 } };
+  const args = ['--profile', save('limited.json', profile)];
+  const { code, stdout } = vkmem(['validate', save('big.json', { allocationSize: 4097 }), ...args]);
+  expect(code).toBe(0);
+  expect(stdout).toMatch(/no violation found, 1 warning.*\n\n {2}Warning: allocationSize is 4097, above/);
+  expect(verdict({ allocationSize: 4097 }, args)).toMatchObject({
+    warnings: [{ path: 'allocationSize', device: LARGE.name }],
+  });
+});
+
+test.each([
+  ['vulkaninfo', { $schema: 'https://schema.khronos.org/vulkan/profiles-0.8-latest.json', capabilities: {} }],
+  ['a tool whose version is 1', { version: 1, devices: [] }],
+  ['a tool whose version is 3', { version: 3, devices: [] }],
+])('says that the JSON of %s is no profile, and how to make one', (_, json) => {
+  const { code, stderr } = vkmem(['validate', save('plain.json', {}), '--profile', save('other.json', json)]);
+  expect(code).toBe(2);
+  expect(stderr).toMatch(/^vkmem: other.json: This is no vkmem profile.*"vkmem info --json"/);
+});
+
 describe('a list of profiles', () => {
   const info = { allocationSize: 2 ** 31 };
 

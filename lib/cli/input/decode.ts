@@ -1,25 +1,31 @@
+// Files stay bytes, which live outside the JavaScript heap: as a string, a large dump would fill half of it.
 import { isUtf8 } from 'node:buffer';
 
-import { TextError } from './position.js';
+import { isContinuation, TextError } from './position.js';
 
 export interface Decoded {
-  /** Without its byte-order mark, and with U+FFFD for bytes that are no character. */
-  readonly text: string;
-  /** The first such bytes, if there are any. */
+  /** UTF-8 with no byte-order mark, unless there is a `fault`. */
+  readonly bytes: Buffer;
+  /** The first bytes that are no character, if there are any. */
   readonly fault: TextError | undefined;
 }
 
-/** Decodes JSON saved as UTF-8 or UTF-16, with or without a byte-order mark. */
-export function decode(bytes: Buffer): Decoded {
-  const encoding = encodingOf(bytes);
+const CHUNK = 2 ** 20;
+const MARK = Buffer.from('\ufeff');
+
+/** Decodes text saved as UTF-8 or UTF-16, with or without a byte-order mark. */
+export function decode(file: Buffer): Decoded {
+  const encoding = encodingOf(file);
+  let bytes = encoding === 'utf-8' ? file : fromUtf16(file, encoding);
   // A file that went through two tools can carry a mark from each.
-  const text = new TextDecoder(encoding).decode(bytes).replace(/^\ufeff+/, '');
-  if (encoding === 'utf-8' ? isUtf8(bytes) : isUtf16(bytes, encoding)) return { text, fault: undefined };
+  while (MARK.equals(bytes.subarray(0, MARK.length))) bytes = bytes.subarray(MARK.length);
+  const offset = encoding === 'utf-8' ? firstInvalid(bytes) : isUtf16(file, encoding) ? -1 : bytes.indexOf('\ufffd');
+  if (offset < 0) return { bytes, fault: undefined };
   const problem = `these bytes are not ${encoding.toUpperCase()}; save the file as UTF-8`;
-  return { text, fault: new TextError(text, text.indexOf('\ufffd'), problem) };
+  return { bytes, fault: new TextError(bytes, offset, problem) };
 }
 
-// JSON starts with an ASCII character, so where the zero bytes are tells the encoding of a file with no mark.
+// The text starts with an ASCII character, so where the zero bytes are tells the encoding of a file with no mark.
 function encodingOf(bytes: Buffer): string {
   const head = bytes.toString('hex', 0, 4);
   if (/^(0000|....0000)/.test(head)) throw new SyntaxError('the file is UTF-32 or binary; save it as UTF-8');
@@ -28,11 +34,37 @@ function encodingOf(bytes: Buffer): string {
   return 'utf-8';
 }
 
-function isUtf16(bytes: Buffer, encoding: string): boolean {
+function* decodeInChunks(bytes: Buffer, encoding: string, fatal = false): Generator<string> {
+  const decoder = new TextDecoder(encoding, { fatal });
+  for (let at = 0; at < bytes.length; at += CHUNK) {
+    yield decoder.decode(bytes.subarray(at, at + CHUNK), { stream: at + CHUNK < bytes.length });
+  }
+}
+
+function fromUtf16(file: Buffer, encoding: string): Buffer {
+  let size = 0;
+  for (const text of decodeInChunks(file, encoding)) size += Buffer.byteLength(text);
+  const bytes = Buffer.allocUnsafe(size);
+  let end = 0;
+  for (const text of decodeInChunks(file, encoding)) end += bytes.write(text, end);
+  return bytes;
+}
+
+function isUtf16(file: Buffer, encoding: string): boolean {
   try {
-    new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    for (const chunks = decodeInChunks(file, encoding, true); !chunks.next().done;);
     return true;
   } catch {
     return false;
   }
+}
+
+/** -1 if all of it is UTF-8. */
+function firstInvalid(bytes: Buffer): number {
+  for (let start = 0, end; start < bytes.length; start = end) {
+    for (end = start + CHUNK; end < start + CHUNK + 3 && isContinuation(bytes[end]);) end++;
+    const chunk = bytes.subarray(start, end);
+    if (!isUtf8(chunk)) return start + Buffer.byteLength(chunk.toString().split('\ufffd', 1)[0]!);
+  }
+  return -1;
 }

@@ -1,9 +1,9 @@
-import { createReadStream, statSync } from 'node:fs';
+import { createReadStream, readFileSync, statSync } from 'node:fs';
 
 import { VkmemError } from '../../base/errors.js';
 import { messageOf, notify, UsageError } from '../command.js';
 import { formatBytes, printable } from '../text.js';
-import { decode } from './decode.js';
+import { decode, type Decoded } from './decode.js';
 import { parseJson } from './json.js';
 
 export const STANDARD_INPUT = '-';
@@ -15,19 +15,22 @@ export interface ReadOptions {
   readonly lossy?: boolean;
 }
 
-/** Reads a JSON file and gives it to `interpret`. Whatever is wrong with it becomes an error that names the file. */
-export async function readJson<Result>(
+export function readJson<Result>(path: string, interpret: (json: unknown) => Result): Promise<Result> {
+  return readText(path, (text) => interpret(parseJson(text)));
+}
+
+/** Reads a file and gives it to `interpret`. Whatever is wrong with it becomes an error that names the file. */
+export async function readText<Result>(
   path: string,
-  interpret: (json: unknown) => Result,
+  interpret: (text: Decoded) => Result,
   { limit = 16 * 2 ** 20, lossy = false }: ReadOptions = {},
 ): Promise<Result> {
   const bytes = await readBytes(path, limit);
   try {
-    const { text, fault } = decode(bytes);
-    if (fault && !lossy) throw fault;
-    // Before parsing, because it explains the syntax errors that a two-byte code page causes.
-    if (fault) notify(`vkmem: warning: ${nameOf(path)}: ${fault.message}`);
-    return interpret(parseJson(text));
+    const text = decode(bytes);
+    if (text.fault && !lossy) throw text.fault;
+    if (text.fault) notify(`vkmem: warning: ${nameOf(path)}: ${text.fault.message}`);
+    return interpret(text);
   } catch (error) {
     if (![SyntaxError, TypeError, RangeError, VkmemError].some((kind) => error instanceof kind)) throw error;
     throw new UsageError(printable(`${nameOf(path)}: ${messageOf(error)}`));
@@ -39,22 +42,27 @@ export function nameOf(path: string): string {
 }
 
 async function readBytes(path: string, limit: number): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
+  let bytes: Buffer | undefined;
   try {
-    if (path !== STANDARD_INPUT && statSync(path).size > limit) size = Infinity;
-    else {
-      // A pipe has no size to ask for, and may never end.
-      const source: AsyncIterable<Buffer> = path === STANDARD_INPUT ? process.stdin : createReadStream(path);
-      for await (const chunk of source) {
-        if ((size += chunk.length) > limit) break;
-        chunks.push(chunk);
-      }
-    }
+    const stats = path === STANDARD_INPUT ? undefined : statSync(path);
+    if (!stats?.isFile()) bytes = await readStream(stats ? createReadStream(path) : process.stdin, limit);
+    else if (stats.size <= limit) bytes = readFileSync(path);
   } catch (error) {
     throw new UsageError(`Cannot read ${nameOf(path)}: ${messageOf(error)}`);
   }
-  if (size > limit) throw new UsageError(`${nameOf(path)} is larger than the limit of ${formatBytes(limit)}`);
-  if (size === 0) throw new UsageError(`${nameOf(path)} is empty`);
-  return Buffer.concat(chunks);
+  if (!bytes) throw new UsageError(`${nameOf(path)} is larger than the limit of ${formatBytes(limit)}`);
+  if (bytes.length === 0) throw new UsageError(`${nameOf(path)} is empty`);
+  return bytes;
+}
+
+/** Undefined if there is more than `limit`: a pipe has no size to ask for, and may never end. */
+async function readStream(source: AsyncIterable<Buffer>, limit: number): Promise<Buffer | undefined> {
+  // Pages that are never written cost nothing, whereas joining chunks would hold every byte twice.
+  const bytes = Buffer.allocUnsafe(limit);
+  let size = 0;
+  for await (const chunk of source) {
+    if (size + chunk.length > limit) return undefined;
+    size += chunk.copy(bytes, size);
+  }
+  return bytes.subarray(0, size);
 }

@@ -1,12 +1,13 @@
 import { statSync } from 'node:fs';
 
 import { EXIT, parseCommandLine, print, printJson, UsageError, type ExitCode } from '../command.js';
-import { readJson, STANDARD_INPUT } from '../input/read.js';
+import { readText, STANDARD_INPUT } from '../input/read.js';
 import { writeOutput } from '../output.js';
-import { readDump, totalsOf } from './dump.js';
+import { readDump } from './dump.js';
 import { drawPicture, summarise } from './picture.js';
+import { totalsOf } from './pool.js';
 
-/** Room for millions of allocations, and well below the longest string that Node can hold. */
+/** Room for millions of allocations. */
 const LARGEST_DUMP = 256 * 2 ** 20;
 
 export const help = `Usage: vkmem map DUMP [-o FILE] [--json]
@@ -30,9 +31,9 @@ export async function run(args: string[]): Promise<ExitCode> {
   }
 
   // VMA copies the bytes of a name as they are, whatever their encoding.
-  const dump = await readJson(input, readDump, { limit: LARGEST_DUMP, lossy: true });
+  const dump = await readText(input, readDump, { limit: LARGEST_DUMP, lossy: true });
   if (output === undefined) {
-    process.stdout.write(drawPicture(dump));
+    for (const part of drawPicture(dump)) process.stdout.write(part);
     return EXIT.fine;
   }
   if (input !== STANDARD_INPUT && isSameFile(input, output)) {

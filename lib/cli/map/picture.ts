@@ -1,7 +1,9 @@
 // Lays out the page: a legend, then each heap, its pools, and their blocks.
 import { counted, escapeXml, formatBytes } from '../text.js';
-import { allocationsOf, sizeOf, totalsOf, type Block, type Dump, type Heap, type Pool } from './dump.js';
-import { CELL_WIDTH, drawStrip, ROW_PITCH, type Strip } from './strip.js';
+import type { Dump, Heap } from './dump.js';
+import { heaviestNames } from './names.js';
+import { byNumber, SEPARATE_BLOCKS, totalsOf, type Block, type BlockList, type Pool } from './pool.js';
+import { CELL_WIDTH, drawStrip, ROW_PITCH } from './strip.js';
 import * as svg from './svg.js';
 
 const MARGIN = 20;
@@ -14,17 +16,14 @@ const LINE_HEIGHT = 17;
 const ALLOCATIONS_PER_ROW = 50;
 /** The rows that wrapping may add to the whole picture. */
 const EXTRA_ROWS = 40;
-/** A pool with more blocks than this has them drawn end to end. */
-const SEPARATE_BLOCKS = 16;
+/** Once the picture has this many strips, each further pool has its blocks drawn end to end. */
+const SEPARATE_STRIPS = 500;
 const LISTED_NAMES = 9;
 const NAME_COLUMNS = 3;
 
-interface LabelledStrip extends Strip {
-  readonly label: string;
-}
-
-export function drawPicture(dump: Dump): string {
-  return new Picture(dump).toString();
+/** In parts, which together may be longer than is wise for one string. */
+export function drawPicture(dump: Dump): string[] {
+  return new Picture(dump).parts();
 }
 
 export function summarise(pools: readonly Pool[]): string {
@@ -38,6 +37,7 @@ class Picture {
   readonly #perRow: number;
   readonly #elements: string[] = [];
   #y = MARGIN;
+  #strips = 0;
 
   constructor({ device, heaps }: Dump) {
     const pools = heaps.flatMap((heap) => heap.pools);
@@ -49,7 +49,7 @@ class Picture {
     for (const heap of heaps) this.#heap(heap);
   }
 
-  toString(): string {
+  parts(): string[] {
     const page = { x: 0, y: 0, width: INNER_WIDTH + 2 * MARGIN, height: Math.ceil(this.#y) + MARGIN };
     const size = `width="${page.width}" height="${page.height}" viewBox="0 0 ${page.width} ${page.height}"`;
     const font = `font-family="${svg.FONT_FAMILY}" font-size="${svg.FONT_SIZE}" fill="${svg.INK}"`;
@@ -58,9 +58,9 @@ class Picture {
       `<svg xmlns="http://www.w3.org/2000/svg" ${size} ${font} shape-rendering="crispEdges">`,
       `<desc>Device memory of ${escapeXml(svg.shorten(this.#title, 256))}</desc>`,
       svg.rect(page, '#fff'),
-      this.#elements.join('\n'),
-      '</svg>\n',
-    ].join('\n');
+      ...this.#elements,
+      '</svg>',
+    ].map((part) => `${part}\n`);
   }
 
   #legend(): void {
@@ -81,52 +81,49 @@ class Picture {
     );
   }
 
-  #heap({ name, size, flags, pools }: Heap): void {
+  #heap({ name, size, flags, types, pools }: Heap): void {
     this.#y += 14;
     this.#elements.push(svg.rect({ x: MARGIN, y: this.#y, width: INNER_WIDTH, height: 1 }, '#c8ced6'));
     this.#y += 10;
     const about = size === undefined ? flags : [formatBytes(size), ...flags];
     this.#line(`${name}${inBrackets(about)}`, { size: 15, bold: true });
     this.#line(pools.length === 0 ? 'Nothing is allocated here.' : summarise(pools), { colour: svg.FAINT_INK });
-    for (const pool of pools) this.#pool(pool);
+    for (const pool of pools) this.#pool(pool, types.find((type) => type.name === pool.memoryType)!.flags);
   }
 
-  #pool(pool: Pool): void {
-    const name = pool.name === undefined ? 'Default pool' : `Pool ${svg.shorten(pool.name, 48)}`;
+  #pool(pool: Pool, flags: readonly string[]): void {
+    const { title, memoryType, shared, dedicated } = pool;
     this.#y += 12;
-    this.#line(`${name}, ${pool.memoryType}${inBrackets(pool.flags)}`, { bold: true });
+    this.#line(`${title}, ${memoryType}${inBrackets(flags)}`, { bold: true });
     this.#line(summarise([pool]), { colour: svg.FAINT_INK });
     this.#y += 4;
-    for (const strip of stripsOf(pool)) this.#strip(strip);
+    if (shared.blockCount > (this.#strips < SEPARATE_STRIPS ? SEPARATE_BLOCKS : 1)) {
+      this.#strip(counted(shared.blockCount, 'block'), shared, shared.whole);
+    } else {
+      for (const block of shared.blocks.toSorted((a, b) => byNumber(a.id, b.id))) {
+        this.#strip(`Block ${svg.shorten(block.id, 6)}`, shared, block);
+      }
+    }
+    if (dedicated.blockCount > 0) this.#strip('Dedicated', dedicated, dedicated.whole);
     this.#names(pool);
   }
 
-  #strip(strip: LabelledStrip): void {
-    const rows = Math.max(1, Math.ceil(strip.placed.length / this.#perRow));
+  #strip(label: string, list: BlockList, block: Block): void {
+    const rows = Math.max(1, Math.ceil((block.to - block.from) / this.#perRow));
     const frame = { x: MARGIN + GUTTER, y: this.#y, width: STRIP_WIDTH, rows };
-    this.#elements.push(svg.text(MARGIN, this.#y + 15, GUTTER - 4, `${strip.label}, ${formatBytes(strip.size)}`));
-    this.#elements.push(drawStrip(strip, frame).join('\n'));
+    this.#elements.push(svg.text(MARGIN, this.#y + 15, GUTTER - 4, `${label}, ${formatBytes(block.size)}`));
+    this.#elements.push(drawStrip(list, block, frame).join('\n'));
     this.#y += rows * ROW_PITCH + 4;
+    this.#strips++;
   }
 
-  /** The names that hold the most bytes, since small allocations have no room for a label. */
   #names(pool: Pool): void {
-    const byName = new Map<string, { count: number; size: number }>();
-    for (const { name, size } of allocationsOf(pool)) {
-      const sum = byName.get(name) ?? { count: 0, size: 0 };
-      byName.set(name, { count: sum.count + 1, size: sum.size + size });
-    }
-    byName.delete('');
-    const ranked = [...byName].sort(([, a], [, b]) => b.size - a.size);
-    const rest = ranked.length > LISTED_NAMES ? ranked.splice(LISTED_NAMES - 1).map(([, sum]) => sum) : [];
-    const entries = ranked.map(([name, { count, size }]) => ({ name, suffix: count > 1 ? ` ×${count}` : '', size }));
-    if (rest.length > 0) entries.push({ name: counted(rest.length, 'other name'), suffix: '', size: sizeOf(rest) });
-
+    const entries = heaviestNames(pool, LISTED_NAMES);
     const width = STRIP_WIDTH / NAME_COLUMNS;
-    entries.forEach(({ name, suffix, size }, index) => {
+    entries.forEach(({ name, count, size }, index) => {
       const x = MARGIN + GUTTER + (index % NAME_COLUMNS) * width;
       const y = this.#y + svg.FONT_SIZE + Math.floor(index / NAME_COLUMNS) * LINE_HEIGHT;
-      const tail = `${suffix}: ${formatBytes(size)}`;
+      const tail = `${count > 1 ? ` ×${count}` : ''}: ${formatBytes(size)}`;
       const label = svg.shorten(name, Math.floor(width / svg.CHARACTER_WIDTH) - tail.length - 3) + tail;
       this.#elements.push(svg.withTooltip(name, [svg.text(x, y, width, label, { colour: svg.FAINT_INK })]));
     });
@@ -138,25 +135,6 @@ class Picture {
     this.#elements.push(svg.text(MARGIN, this.#y + size, INNER_WIDTH, content, style));
     this.#y += size + LINE_HEIGHT - svg.FONT_SIZE;
   }
-}
-
-function stripsOf({ blocks, dedicated }: Pool): LabelledStrip[] {
-  const strips =
-    blocks.length > SEPARATE_BLOCKS
-      ? [endToEnd(counted(blocks.length, 'block'), blocks)]
-      : blocks.map((block) => endToEnd(`Block ${svg.shorten(block.id, 6)}`, [block]));
-  const own = dedicated.map((allocation) => ({ size: allocation.size, allocations: [allocation] }));
-  return own.length === 0 ? strips : [...strips, endToEnd('Dedicated', own)];
-}
-
-function endToEnd(label: string, blocks: readonly Omit<Block, 'id'>[]): LabelledStrip {
-  let size = 0;
-  const placed = blocks.flatMap((block) => {
-    const base = size;
-    size += block.size;
-    return block.allocations.map((allocation) => ({ start: base + allocation.offset, allocation }));
-  });
-  return { label, size, placed };
 }
 
 function inBrackets(words: readonly string[]): string {

@@ -1,7 +1,7 @@
 // Draws one range of bytes, wrapped over rows. What is too narrow to see is merged into cells, so that the number of
 // elements follows the area of the picture and not the number of allocations.
 import { counted, formatBytes } from '../text.js';
-import type { Allocation, Kind } from './dump.js';
+import type { Allocation, Block, BlockList, Kind } from './pool.js';
 import { CHARACTER_WIDTH, COLOURS, FONT_SIZE, rect, text, withTooltip, type Box } from './svg.js';
 
 export const ROW_HEIGHT = 22;
@@ -14,17 +14,6 @@ const LEAST_LABEL = 5 * CHARACTER_WIDTH;
 const LABEL_MARGIN = 4;
 const NAMES_PER_CELL = 3;
 
-/** An allocation, and where in its strip it starts. */
-export interface Placed {
-  readonly start: number;
-  readonly allocation: Allocation;
-}
-
-export interface Strip {
-  readonly size: number;
-  readonly placed: readonly Placed[];
-}
-
 /** Where a strip goes. `width` is that of one row, and a multiple of {@link CELL_WIDTH} if there are several. */
 export interface Frame {
   readonly x: number;
@@ -36,16 +25,19 @@ export interface Frame {
 interface Cell {
   /** The width that each kind covers. */
   readonly covered: Map<Kind, number>;
-  readonly allocations: Allocation[];
+  readonly first: Allocation;
+  count: number;
+  /** One more than are shown, to tell whether there are more. */
+  readonly names: Set<string>;
 }
 
-export function drawStrip({ size, placed }: Strip, frame: Frame): string[] {
+export function drawStrip(list: BlockList, block: Block, frame: Frame): string[] {
   const length = frame.width * frame.rows;
-  const scale = length / Math.max(size, 1);
+  const scale = length / Math.max(block.size, 1);
   const elements = boxes(frame, 0, length).map((box) => rect(box, COLOURS.free));
   const cells = new Map<number, Cell>();
-  for (const { start, allocation } of placed) {
-    const from = start * scale;
+  for (const allocation of list.allocationsOf(block)) {
+    const from = (allocation.start - block.start) * scale;
     const to = from + allocation.size * scale;
     if (to - from >= CELL_WIDTH) elements.push(drawAllocation(allocation, boxes(frame, from, to)));
     else addToCells(cells, allocation, from, to);
@@ -87,15 +79,16 @@ function addToCells(cells: Map<number, Cell>, allocation: Allocation, from: numb
   let index = Math.floor(from / CELL_WIDTH);
   do {
     let cell = cells.get(index);
-    if (!cell) cells.set(index, (cell = { covered: new Map(), allocations: [] }));
+    if (!cell) cells.set(index, (cell = { covered: new Map(), first: allocation, count: 0, names: new Set() }));
     const overlap = Math.min(to, (index + 1) * CELL_WIDTH) - Math.max(from, index * CELL_WIDTH);
     cell.covered.set(allocation.kind, (cell.covered.get(allocation.kind) ?? 0) + overlap);
-    cell.allocations.push(allocation);
+    cell.count++;
+    if (allocation.name !== '' && cell.names.size <= NAMES_PER_CELL) cell.names.add(allocation.name);
   } while (++index * CELL_WIDTH < to);
 }
 
-function drawCell({ covered, allocations }: Cell, box: Box): string {
-  const heights = [...covered]
+function drawCell(cell: Cell, box: Box): string {
+  const heights = [...cell.covered]
     .sort(([a], [b]) => a.localeCompare(b, 'en'))
     .map(([kind, width]) => ({ kind, size: Math.max((width / box.width) * box.height, LEAST_HEIGHT) }));
   const squeeze = Math.min(1, box.height / heights.reduce((sum, { size }) => sum + size, 0));
@@ -104,16 +97,15 @@ function drawCell({ covered, allocations }: Cell, box: Box): string {
     top -= size * squeeze;
     return rect({ ...box, y: top, height: size * squeeze }, COLOURS[kind]);
   });
-  return withTooltip(describeAll(allocations), elements);
+  return withTooltip(describeCell(cell), elements);
 }
 
 function describe({ name, kind, size, offset }: Allocation): string {
   return `${kind}, ${counted(size, 'byte')} at offset ${offset}${name === '' ? '' : `: ${name}`}`;
 }
 
-function describeAll(allocations: readonly Allocation[]): string {
-  if (allocations.length === 1) return describe(allocations[0]!);
-  const names = [...new Set(allocations.map(({ name }) => name))].filter((name) => name !== '');
-  const listed = names.length > NAMES_PER_CELL ? [...names.slice(0, NAMES_PER_CELL), '…'] : names;
-  return `${counted(allocations.length, 'allocation')}${listed.length === 0 ? '' : `: ${listed.join(', ')}`}`;
+function describeCell({ first, count, names }: Cell): string {
+  if (count === 1) return describe(first);
+  const listed = [...names].map((name, index) => (index < NAMES_PER_CELL ? name : '…'));
+  return `${counted(count, 'allocation')}${listed.length === 0 ? '' : `: ${listed.join(', ')}`}`;
 }

@@ -1,6 +1,6 @@
 // The few SVG elements that the picture is made of. All text passes through here, and is escaped.
 import { escapeXml, printable } from '../text.js';
-import type { Kind } from './dump.js';
+import type { Kind } from './pool.js';
 
 /** Light enough for dark labels, and apart from each other for the colour-blind too. */
 export const COLOURS: Readonly<Record<Kind | 'free', string>> = {

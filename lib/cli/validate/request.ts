@@ -1,5 +1,6 @@
 // Turns an allocate info as people write it into the library's form: one flat chain, tagged by structure names.
 import { object, outOfRange, string, unknownName, wrongType } from '../../base/arguments.js';
+import { INVALID_HANDLE_VALUE } from '../../chain/win32.js';
 import type { MemoryAllocateInfo } from '../../validate/index.js';
 import { allocateInfoLayout, chainLayouts } from '../../vk/generated/structures.js';
 import * as spell from './spelling.js';
@@ -32,6 +33,12 @@ const SPELLINGS: Readonly<Record<string, Spelling>> = {
   VkExportMetalObjectTypeFlagBitsEXT: mask(VOCABULARIES.metalObjectType),
   DWORD: mask(VOCABULARIES.access),
   float: spell.float,
+  int: (value, path) =>
+    typeof value === 'string' && /^\s*-[1-9]\d*\s*$/.test(value) ? Number(value) : single()(value, path),
+  HANDLE: (value, path) =>
+    value === -1 || value === '-1' || value === 'INVALID_HANDLE_VALUE'
+      ? INVALID_HANDLE_VALUE
+      : spell.address(value, path),
   LPCWSTR: (value) => (value === 'NULL' || value === 0 ? null : value),
   'SECURITY_ATTRIBUTES*': spell.nullOr((value, path) => {
     // The library fills in nLength itself.
