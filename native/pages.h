@@ -1,4 +1,4 @@
-// What a copy can learn of page faults, and do about them. posix/ and win32/ each implement it.
+// What can be learnt of page faults, and done about them. posix/ and win32/ each implement it.
 #pragma once
 
 #include <cstddef>
@@ -13,5 +13,8 @@ enum class PageAccess : uint8_t { kRead, kWrite };
 
 // Faults in the pages of a range with one system call. It is a hint, which changes no byte and may do nothing.
 void PopulatePages(const std::byte* start, size_t size, PageAccess access);
+
+// Whether reading at `address`, which is aligned to 4 bytes, would succeed rather than raise a signal.
+bool IsReadable(const std::byte* address);
 
 }  // namespace vkmem::os

@@ -94,6 +94,9 @@ export interface Native {
   addressOf(bytes: Uint8Array): bigint;
   retain(memory: number, host: object): void;
   keepMapped(memory: number): void;
+  /** The same, but gives 0 if the driver refuses, or maps pages that fault. */
+  tryMap(memory: number): 0 | 1;
+  freeWithSameMapping(memory: number): void;
   flush(memory: number, offset: number, size: number): void;
   invalidate(memory: number, offset: number, size: number): void;
   copyIn(memory: number, offset: number, bytes: Uint8Array): void;

@@ -17,12 +17,12 @@ export class HandleCache<Type extends AnyHandleType = HandleType> {
   }
 
   has(type: unknown): type is Type {
-    return this.#find(type) !== undefined;
+    return this.find(type) !== undefined;
   }
 
   /** A handle that belongs to the caller. */
   duplicate(type: Type): ExternalHandle<Type> {
-    const known = this.#find(type);
+    const known = this.find(type);
     if (known !== undefined) return known.duplicate();
     const fetched = ExternalHandle.own(type, this.#fetch(type));
     // Kept before duplicating, which can fail: the driver must not be asked again.
@@ -35,7 +35,8 @@ export class HandleCache<Type extends AnyHandleType = HandleType> {
     while (this.#handles.length > 0) this.#handles.pop()!.dispose();
   }
 
-  #find(type: unknown): ExternalHandle<Type> | undefined {
+  /** The cached handle itself, if the driver has been asked for it. */
+  find(type: unknown): ExternalHandle<Type> | undefined {
     const handles = this.#handles;
     for (let i = 0; i < handles.length; i++) if (handles[i]!.type === type) return handles[i];
     return undefined;

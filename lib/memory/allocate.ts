@@ -7,6 +7,7 @@ import type { Request } from '../chain/request.js';
 import { explainFdLimit } from '../driver/fd-limit.js';
 import { vulkanAddon } from '../driver/native.js';
 import type { Payload } from '../handles/inspect.js';
+import { WINDOWS } from '../handles/native.js';
 import { checkRequest, validateRequest, type ValidationResult } from '../validate/check.js';
 import { readFacts, type GivenFacts } from '../validate/read-facts.js';
 import { Block } from './block.js';
@@ -40,15 +41,24 @@ export function allocateBlock(context: MemoryContext, info: unknown, facts?: unk
   vulkanAddon().encoder.encode(request);
   const block = new Block(context, allocate(context, request), request, dedicatedResource(context, request));
   if (host !== undefined) native.retain(block.id, host);
-  if (block.exportTypes !== 0 || block.imported) {
-    // A dma-buf with no descriptor is taken to come from another device or driver.
-    const foreign =
-      block.importType === DMA_BUF &&
-      given.descriptor === undefined &&
-      context.device.has('VK_EXT_queue_family_foreign');
-    block.externalQueueFamily = foreign ? QUEUE_FAMILY_FOREIGN : QUEUE_FAMILY_EXTERNAL;
+  try {
+    if (block.external) prepareExternal(block, request, given);
+    return block;
+  } catch (error) {
+    block.free();
+    throw error;
   }
-  return block;
+}
+
+function prepareExternal(block: Block, { imported }: Request, { descriptor }: GivenFacts): void {
+  const { device, importType, exportTypes } = block;
+  // VK_QUEUE_FAMILY_EXTERNAL stands only for the same device and driver, and a dma-buf may go to any. Both sides have
+  // to agree, so an import of any type follows what its resource could be exported as.
+  const types = importType | exportTypes | (descriptor?.resource?.handleTypes ?? 0);
+  const foreign = (types & DMA_BUF) !== 0 && device.has('VK_EXT_queue_family_foreign');
+  block.externalQueueFamily = foreign ? QUEUE_FAMILY_FOREIGN : QUEUE_FAMILY_EXTERNAL;
+  if (importType === DMA_BUF && !WINDOWS) block.exports.keepDmaBuf(Number(imported!.handle!.value));
+  if (device.profile.driver.startsWith('V3DV') && block.mappable) block.mapping.guardAgainstUnmappingFree();
 }
 
 function resolve(context: MemoryContext, request: Request): ChainResolver {

@@ -1,5 +1,7 @@
+import { DMA_BUF } from '../chain/handle-types.js';
 import type { Request } from '../chain/request.js';
 import type { LogicalDevice } from '../driver/logical-device.js';
+import type { ExternalHandle } from '../handles/external-handle.js';
 import { MemoryState } from '../validate/memory-state.js';
 import { memoryProperties } from '../vk/generated/enums.js';
 import type { MemoryContext, Resource } from './context.js';
@@ -12,12 +14,12 @@ export class Block extends MemoryState {
   readonly id: number;
   /** The resource that it is dedicated to, if that is one of ours. */
   readonly resource: Resource | undefined;
-  readonly mappable: boolean;
   /** The queue family that owns its resources between transfers; undefined unless the memory is external. */
   externalQueueFamily: number | undefined = undefined;
   /** Set once it has been used through a `DeviceMemory`. Nothing in it may move then. */
   pinned = false;
   readonly #context: MemoryContext;
+  readonly #hostVisible: boolean;
   #freed = false;
   #mapping: BlockMapping | undefined;
   #exports: BlockExports | undefined;
@@ -33,12 +35,27 @@ export class Block extends MemoryState {
     this.resource = resource;
     const hostVisible = (this.propertyFlags & memoryProperties.values['host-visible']) !== 0;
     const oneInstance = (this.deviceMask & (this.deviceMask - 1)) === 0;
-    this.mappable = hostVisible && oneInstance && !sizedByDriver;
+    this.#hostVisible = hostVisible && oneInstance && !sizedByDriver;
     context.usage.record(1, this);
   }
 
   get imported(): boolean {
     return this.importKind !== undefined;
+  }
+
+  /** Whether other processes, devices or APIs may use it too. */
+  get external(): boolean {
+    return this.exportTypes !== 0 || this.imported;
+  }
+
+  /** Whether the host can reach its bytes. */
+  get mappable(): boolean {
+    return this.#hostVisible && (this.importType !== DMA_BUF || (!this.freed && this.mapping.readable));
+  }
+
+  /** The dma-buf that it was imported from or has been exported as. It stays the block's. */
+  get dmaBuf(): ExternalHandle | undefined {
+    return this.#exports?.dmaBuf;
   }
 
   get freed(): boolean {

@@ -2,7 +2,7 @@ import { throwIfViolated, VkmemError } from '../base/errors.js';
 import { explainFdLimit } from '../driver/fd-limit.js';
 import { DESCRIPTOR_VERSION, type MemoryDescriptor } from '../handles/descriptor.js';
 import { ExportedMemory } from '../handles/exported-memory.js';
-import type { ExternalHandle } from '../handles/external-handle.js';
+import { ExternalHandle } from '../handles/external-handle.js';
 import { HandleCache } from '../handles/handle-cache.js';
 import { PLATFORM_HANDLE_TYPES } from '../handles/handle-types.js';
 import { newMemoryId } from '../handles/memory-id.js';
@@ -20,11 +20,21 @@ export class BlockExports {
   readonly #block: Memory;
   readonly #handles = new HandleCache((type) => this.#fetchHandle(type));
   #memoryId: string | undefined;
+  #importedDmaBuf: ExternalHandle | undefined;
 
   constructor(context: MemoryContext, block: Memory) {
     this.#context = context;
     this.#block = block;
     context.open.add(this);
+  }
+
+  get dmaBuf(): ExternalHandle | undefined {
+    return this.#importedDmaBuf ?? this.#handles.find('dma-buf');
+  }
+
+  /** Keeps a duplicate of the fd that the block was imported from: its fences are reached only through an fd. */
+  keepDmaBuf(fd: number): void {
+    this.#importedDmaBuf = ExternalHandle.copy('dma-buf', fd);
   }
 
   /** Checks the type that a caller gave, or chooses one among `within`. */
@@ -64,6 +74,7 @@ export class BlockExports {
   /** Closes the cached handles. Those that callers got stay open. */
   close(): void {
     this.#handles.dispose();
+    this.#importedDmaBuf?.dispose();
     this.#context.open.delete(this);
   }
 

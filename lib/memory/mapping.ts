@@ -6,7 +6,11 @@ import { Views } from './views.js';
 export type Direction = 'write' | 'read';
 export type CacheCall = 'flush' | 'invalidate';
 
-type Memory = MemoryState & { readonly id: number };
+/** Why a dma-buf that is not `readable` cannot be mapped. */
+export const UNMAPPABLE_DMA_BUF =
+  "the driver gives the host no access to this dma-buf, as is usual for another device's";
+
+type Memory = MemoryState & { readonly id: number; readonly external: boolean };
 
 /** The host's access to one block: mapped ArrayBuffers, direct copies, and flushing what is not coherent. */
 export class BlockMapping {
@@ -16,6 +20,7 @@ export class BlockMapping {
   /** Those that have an ArrayBuffer open. */
   readonly #views = new Set<Views>();
   #persistent = false;
+  #readable: boolean | undefined;
 
   constructor(context: MemoryContext, block: Memory) {
     this.#context = context;
@@ -24,8 +29,30 @@ export class BlockMapping {
     context.open.add(this);
   }
 
+  /**
+   * Whether the host can really reach the bytes, found by mapping them. A host-visible memory type does not promise
+   * that of another device's dma-buf: i915 refuses the mapping, and amdgpu and nouveau grant it, then raise SIGBUS at
+   * the first touch (ttm_bo_vm_reserve in Linux's ttm_bo_vm.c).
+   */
+  get readable(): boolean {
+    if (this.#readable !== undefined) return this.#readable;
+    this.#persistent = this.#readable = Boolean(this.#context.device.native.tryMap(this.#block.id));
+    return this.#readable;
+  }
+
+  /**
+   * On V3DV even vkFreeMemory unmaps every other import of the memory (free_memory in v3dv_device.c). They all have
+   * one address, by which the addon can free them together. It would cost other drivers memory, so they do without.
+   */
+  guardAgainstUnmappingFree(): void {
+    if (this.readable) this.#context.device.native.freeWithSameMapping(this.#block.id);
+  }
+
   /** A set of views for one object, which can be closed without those of the others in the block. */
   createViews(): Views {
+    // Turnip, Honeykrisp and V3DV keep one uncounted mapping for each kernel object (tu_UnmapMemory2KHR,
+    // hk_UnmapMemory2KHR, v3dv_UnmapMemory), so vkUnmapMemory would unmap every other import of this memory too.
+    if (this.#block.external) this.#mapPersistently();
     const views: Views = new Views(this.#context.device.native, this.#block.id, () => {
       if (views.any) this.#views.add(views);
       else this.#views.delete(views);

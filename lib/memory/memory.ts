@@ -1,12 +1,13 @@
 import { integer } from '../base/arguments.js';
 import { disposedError, throwIfViolated, VkmemError } from '../base/errors.js';
 import { showMembers } from '../base/inspect.js';
+import { DMA_BUF } from '../chain/handle-types.js';
 import type { ExportedMemory } from '../handles/exported-memory.js';
 import type { ExternalHandle } from '../handles/external-handle.js';
 import { checkMap, checkRange } from '../validate/check.js';
 import type { HandleType } from '../vk/generated/enums.js';
 import type { Block } from './block.js';
-import type { CacheCall } from './mapping.js';
+import { UNMAPPABLE_DMA_BUF, type CacheCall } from './mapping.js';
 import type { Views } from './views.js';
 
 const borrowed = new WeakMap<Block, DeviceMemory>();
@@ -83,9 +84,10 @@ export class DeviceMemory implements Disposable {
     // These rules, unlike those of allocating, are checked with `validate: false` too: they guard JavaScript's memory.
     throwIfViolated('map()', checkMap(block, start, length));
     if (!block.mappable) {
+      const reason = block.importType === DMA_BUF ? UNMAPPABLE_DMA_BUF : 'only the driver knows its size';
       throw new VkmemError(
         'ERR_NOT_MAPPABLE',
-        'Only the driver knows the size of this memory, so it cannot be mapped; use write() and read() on its resource',
+        `This memory cannot be mapped: ${reason}; use write() and read() on its resource`,
       );
     }
     return (this.#views ??= block.mapping.createViews()).open(start, length ?? block.size - start);

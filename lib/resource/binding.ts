@@ -1,7 +1,9 @@
 // What has to hold before a resource is bound to a block, and before the host maps it there.
 import { disposedError, throwIfViolated, VkmemError, wrongDeviceError } from '../base/errors.js';
+import { DMA_BUF } from '../chain/handle-types.js';
 import type { LogicalDevice } from '../driver/logical-device.js';
 import type { Block } from '../memory/block.js';
+import { UNMAPPABLE_DMA_BUF } from '../memory/mapping.js';
 import { checkBind } from '../validate/check.js';
 import type { BindTarget } from '../validate/rules/bind.js';
 import type { CreateInfo } from '../vk/create-info.js';
@@ -21,10 +23,16 @@ export function notBoundError({ kind }: CreateInfo): VkmemError {
 /** `hostAccess` is false if the allocator was not asked for any. */
 export function notMappableError({ kind }: CreateInfo, block: Block, hostAccess: boolean): VkmemError {
   const reason = hostAccess
-    ? `the host cannot map its memory, of type ${block.memoryTypeIndex} ${memoryProperties.show(block.propertyFlags)}`
+    ? whyNotMappable(block)
     : "it was made without hostAccess; give hostAccess: 'sequential-write' or 'random'";
   return new VkmemError(
     'ERR_NOT_MAPPABLE',
     `This ${kind} cannot be mapped: ${reason}; write() and read() need no mapping`,
   );
+}
+
+function whyNotMappable({ importType, memoryTypeIndex, propertyFlags }: Block): string {
+  if (importType === DMA_BUF && (propertyFlags & memoryProperties.values['host-visible']) !== 0)
+    return UNMAPPABLE_DMA_BUF;
+  return `the host cannot map its memory, of type ${memoryTypeIndex} ${memoryProperties.show(propertyFlags)}`;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -7,6 +8,8 @@
 #include "vulkan/instance.h"
 
 namespace vkmem {
+
+struct SameMapping;
 
 class Device {
  public:
@@ -32,6 +35,8 @@ class Device {
   VkDevice handle = nullptr;
   VkQueue queue = nullptr;
   uint32_t queue_family;
+  // By address. See Memory::FreeWithSameMapping.
+  std::map<const void*, std::weak_ptr<SameMapping>> same_mappings;
   VKMEM_DEVICE_COMMANDS(VKMEM_DECLARE_COMMAND)
 
  private:

@@ -1,11 +1,29 @@
 #include "vulkan/memory.h"
 
 #include <stdexcept>
+#include <vector>
 
+#include "pages.h"
 #include "vulkan/platform.h"
 #include "vulkan/structures.h"
 
 namespace vkmem {
+
+// The memories that a device has mapped at one address. They are freed together, with the last.
+struct SameMapping {
+  SameMapping(std::shared_ptr<Device> device, const std::byte* address) : device(std::move(device)), address(address) {}
+  SameMapping(const SameMapping&) = delete;
+  SameMapping& operator=(const SameMapping&) = delete;
+  ~SameMapping() {
+    device->same_mappings.erase(address);
+    if (!device->usable()) return;
+    for (VkDeviceMemory each : handles) device->vkFreeMemory(device->handle, each, nullptr);
+  }
+
+  std::shared_ptr<Device> device;
+  const std::byte* address;
+  std::vector<VkDeviceMemory> handles;
+};
 
 Memory::Memory(std::shared_ptr<Device> device, VkMemoryAllocateInfo& info)
     : device_(std::move(device)), size_(info.allocationSize) {
@@ -14,10 +32,9 @@ Memory::Memory(std::shared_ptr<Device> device, VkMemoryAllocateInfo& info)
   if (handle_ == nullptr) Check(VK_ERROR_UNKNOWN, "vkAllocateMemory");
 }
 
+// Freeing unmaps too. A vkUnmapMemory first could take the mapping from other memories: see lib/memory/mapping.ts.
 Memory::~Memory() {
-  if (!device_->usable()) return;
-  if (mapped_ != nullptr) device_->vkUnmapMemory(device_->handle, handle_);
-  device_->vkFreeMemory(device_->handle, handle_, nullptr);
+  if (device_->usable() && !same_mapping_) device_->vkFreeMemory(device_->handle, handle_, nullptr);
 }
 
 void Memory::Map() {
@@ -33,6 +50,23 @@ void Memory::Unmap() {
   if (--map_count_ > 0) return;
   if (device_->usable()) device_->vkUnmapMemory(device_->handle, handle_);
   mapped_ = nullptr;
+}
+
+bool Memory::TryMap() {
+  try {
+    Map();
+  } catch (const Failure& failure) {
+    if (failure.code == VK_ERROR_MEMORY_MAP_FAILED) return false;
+    throw;
+  }
+  return os::IsReadable(mapped_);
+}
+
+void Memory::FreeWithSameMapping() {
+  auto& known = device_->same_mappings[mapped_];
+  same_mapping_ = known.lock();
+  if (!same_mapping_) known = same_mapping_ = std::make_shared<SameMapping>(device_, mapped_);
+  same_mapping_->handles.push_back(handle_);
 }
 
 std::span<std::byte> Memory::Bytes(uint64_t offset, uint64_t size) const {

@@ -24,6 +24,10 @@ class Memory {
   // Each Map needs an Unmap, unless the memory is to stay mapped until it is freed.
   void Map();
   void Unmap();
+  // Maps it until it is freed. False if the driver refuses, or gives pages that fault.
+  bool TryMap();
+  // Puts off vkFreeMemory until no other memory with the same mapping is left. The memory has to be mapped.
+  void FreeWithSameMapping();
   // Throws unless the range is mapped.
   [[nodiscard]] std::span<std::byte> Bytes(uint64_t offset, uint64_t size) const;
   void Flush(uint64_t offset, uint64_t size) const;
@@ -40,6 +44,7 @@ class Memory {
   uint64_t size_;
   std::byte* mapped_ = nullptr;
   size_t map_count_ = 0;
+  std::shared_ptr<SameMapping> same_mapping_;
   Napi::ObjectReference host_;
 };
 

@@ -18,6 +18,8 @@ VkDeviceMemory MemoryHandle(State& /*state*/, const Memory& memory) { return mem
 void* AddressOf(State& /*state*/, Napi::Uint8Array bytes) { return bytes.Data(); }
 void Retain(State& /*state*/, Memory& memory, Napi::Object host) { memory.Retain(host); }
 void KeepMapped(State& /*state*/, Memory& memory) { memory.Map(); }
+bool TryMap(State& /*state*/, Memory& memory) { return memory.TryMap(); }
+void FreeWithSameMapping(State& /*state*/, Memory& memory) { memory.FreeWithSameMapping(); }
 void Flush(State& /*state*/, const Memory& memory, uint64_t offset, uint64_t size) { memory.Flush(offset, size); }
 void Invalidate(State& /*state*/, const Memory& memory, uint64_t offset, uint64_t size) {
   memory.Invalidate(offset, size);
@@ -112,6 +114,8 @@ void ExportMemoryCalls(State& state, Napi::Object exports) {
   Export<AddressOf>(state, exports, "addressOf");
   Export<Retain>(state, exports, "retain");
   Export<KeepMapped>(state, exports, "keepMapped");
+  Export<TryMap>(state, exports, "tryMap");
+  Export<FreeWithSameMapping>(state, exports, "freeWithSameMapping");
   Export<Flush>(state, exports, "flush");
   Export<Invalidate>(state, exports, "invalidate");
   Export<CopyIn>(state, exports, "copyIn");

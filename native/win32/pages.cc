@@ -7,4 +7,7 @@ int64_t PageFaultCount() { return 0; }
 
 void PopulatePages(const std::byte* /*start*/, size_t /*size*/, PageAccess /*access*/) {}
 
+// Only dma-bufs are asked about, and Windows has none.
+bool IsReadable(const std::byte* /*address*/) { return true; }
+
 }  // namespace vkmem::os

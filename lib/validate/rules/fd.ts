@@ -47,7 +47,11 @@ export const fd = [
         },
       ),
       rule('VUID-VkImportMemoryFdInfoKHR-handleType-00670', 'An fd is open, and of its handle type', isHandleOfItsType),
-      rule('VUID-VkImportMemoryFdInfoKHR-fd-00668', 'An fd comes from the same physical device', isFromThisDevice),
+      rule(
+        'VUID-VkImportMemoryFdInfoKHR-fd-00668',
+        'An opaque fd comes from the same physical device',
+        onlyFor(OPAQUE_FD, isFromThisDevice),
+      ),
       rule(
         'VUID-VkImportMemoryFdInfoKHR-fd-01746',
         'An opaque fd comes from the same driver',
