@@ -1,8 +1,10 @@
 /* eslint-disable @typescript-eslint/no-unsafe-enum-comparison -- a slot is a number, and Slot only names the 0 */
 import { disposedError } from '../base/errors.js';
 import { showMembers } from '../base/inspect.js';
+import type { ExportedMemory } from '../handles/exported-memory.js';
 import { DeviceMemory } from '../memory/memory.js';
 import type { DeviceResource, MemoryOwner, MemoryRange } from '../resource/resource.js';
+import type { HandleType } from '../vk/generated/enums.js';
 import type { Arena, RangeOwner } from './arena.js';
 import { Slot } from './placement/placement.js';
 
@@ -64,6 +66,15 @@ export class Allocation implements MemoryRange, Disposable {
   /** True once it, or its owner, has been disposed. */
   get disposed(): boolean {
     return this.#slot === Slot.None || this.#arena.closed;
+  }
+
+  /**
+   * A handle of its whole memory, and a descriptor that has this range as `offset` and `size`, for `importMemory`.
+   * Default: the platform's opaque type if it has that.
+   */
+  export(type?: HandleType): ExportedMemory {
+    const { exports } = this.#arena.blockOf(this.#live());
+    return exports.range(exports.handleType(type), this.offset, this.size, null);
   }
 
   /** Disposes the resources that are bound to it, and gives the bytes back. */

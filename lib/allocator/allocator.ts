@@ -1,8 +1,7 @@
-import { boolean, integer, options as checkOptions, wrongType } from '../base/arguments.js';
+import { wrongType } from '../base/arguments.js';
 import { disposedError } from '../base/errors.js';
 import { Device } from '../device/device.js';
 import type { LogicalDevice } from '../driver/logical-device.js';
-import type { MemoryContext } from '../memory/context.js';
 import type { DeviceBuffer } from '../resource/buffer.js';
 import type { ResourceContext } from '../resource/context.js';
 import type { DeviceImage } from '../resource/image/image.js';
@@ -10,11 +9,11 @@ import type { DeviceResource } from '../resource/resource.js';
 import type { CreateInfo } from '../vk/create-info.js';
 import type { Allocation } from './allocation.js';
 import { BlockList } from './block-list.js';
-import { readBudget, type HeapBudget } from './budget.js';
-import { defragment, type DefragmentOptions, type DefragmentResult } from './defragment.js';
-import { Heaps, isShortage } from './heaps.js';
+import type { HeapBudget } from './budget.js';
+import { Defragmenter, type DefragmentOptions, type DefragmentResult } from './defragment.js';
+import { Heaps, isShortage, type AllocatorOptions } from './heaps.js';
 import { MemoryTypeSelector } from './memory-type-selector.js';
-import type { AllocationOptions, PlacedBufferOptions, PlacedImageOptions } from './options.js';
+import { isPlain, type AllocationOptions, type PlacedBufferOptions, type PlacedImageOptions } from './options.js';
 import { defaultSettings, readPoolOptions, type PoolOptions } from './pool-options.js';
 import { Pool } from './pool.js';
 import { bytesRequest, resourceRequest, type AllocationRequest } from './request.js';
@@ -22,16 +21,9 @@ import { dump } from './statistics/dump.js';
 import { snapshot, type ListSnapshot } from './statistics/snapshot.js';
 import { allocatorStats, type AllocatorStats } from './statistics/stats.js';
 
-/** What `new Allocator` takes. */
-export interface AllocatorOptions {
-  /** Treat a heap as full once its `budget()` is spent, and throw `ERR_OVER_BUDGET` if no other will do. Default: false. */
-  readonly withinBudget?: boolean;
-}
-
 /** Chooses memory types and packs resources into blocks. It owns all that it makes, and is owned by its device. */
 export class Allocator implements Disposable {
   readonly #device: LogicalDevice;
-  readonly #memory: MemoryContext;
   readonly #resources: ResourceContext;
   readonly #heaps: Heaps;
   readonly #selector: MemoryTypeSelector;
@@ -39,20 +31,17 @@ export class Allocator implements Disposable {
   readonly #defaults = new Map<number, BlockList>();
   /** The lists of the live pools, with their names. */
   readonly #pools = new Map<BlockList, string | undefined>();
-  #defragmenting: Promise<void> | undefined;
+  readonly #defragmenter = new Defragmenter();
+  /** The first choice for `allocate()` with no placement options. */
+  #plainList: BlockList | undefined;
   #disposed = false;
 
   /** Allocates nothing until asked to. */
   constructor(device: Device, options: AllocatorOptions = {}) {
     if (!(device instanceof Device)) throw wrongType('a Device', 'device', device);
-    const withinBudget = boolean(
-      checkOptions(options, 'options', ['withinBudget']).withinBudget,
-      'withinBudget',
-      false,
-    );
-    ({ device: this.#device, memory: this.#memory, resources: this.#resources } = device.parts);
+    ({ device: this.#device, resources: this.#resources } = device.parts);
+    this.#heaps = new Heaps(device.parts.memory, options);
     this.#device.checkLive();
-    this.#heaps = new Heaps(this.#memory, withinBudget);
     this.#selector = new MemoryTypeSelector(this.#resources);
   }
 
@@ -73,14 +62,17 @@ export class Allocator implements Disposable {
 
   /** Bytes with no resource: for resources that alias each other, or that other native code makes. */
   allocate(options: AllocationOptions): Allocation {
-    const request = bytesRequest(options);
-    return this.#inBestType(request, (list) => list.allocate(request));
+    if (!isPlain(options)) return this.#allocate(options);
+    const { size, alignment = 1 } = options;
+    return (
+      (this.#plainList ??= this.#findPlainList()).tryShared(size, alignment) ?? this.#allocate({ size, alignment })
+    );
   }
 
   /** Blocks with settings of their own, and the only way to pack exportable resources together. */
   createPool(options: PoolOptions): Pool {
     this.#checkLive();
-    const settings = readPoolOptions(this.#memory, this.#resources, this.#selector, options);
+    const settings = readPoolOptions(this.#heaps, this.#resources, this.#selector, options);
     this.#checkLive();
     const list = new BlockList(this.#heaps, settings);
     try {
@@ -90,13 +82,13 @@ export class Allocator implements Disposable {
       throw error;
     }
     this.#pools.set(list, settings.name);
-    return new Pool(this.#resources, list, settings.name, () => this.#pools.delete(list));
+    return new Pool(this.#resources, this.#defragmenter, list, settings.name, () => this.#pools.delete(list));
   }
 
   /** By heap index: what this process uses and may use. The driver is asked anew each time. */
   budget(): HeapBudget[] {
     this.#checkLive();
-    return readBudget(this.#memory);
+    return this.#heaps.budget();
   }
 
   /** What it holds now. It takes time in proportion to the number of allocations. */
@@ -115,19 +107,9 @@ export class Allocator implements Disposable {
    * allocations. The allocator can be used meanwhile; the device must not be running other work on its buffers.
    */
   async defragment(options: DefragmentOptions = {}): Promise<DefragmentResult> {
-    const { maxBytes = Infinity } = checkOptions(options, 'options', ['maxBytes']);
-    const limit = maxBytes === Infinity ? Infinity : integer(maxBytes, 'maxBytes');
-    const previous = this.#defragmenting;
-    let finish!: () => void;
-    this.#defragmenting = new Promise((resolve) => (finish = resolve));
-    try {
-      await previous;
-      const result = await defragment([...this.#defaults.values(), ...this.#pools.keys()], limit);
-      this.#checkLive();
-      return result;
-    } finally {
-      finish();
-    }
+    const result = await this.#defragmenter.run([...this.#defaults.values(), ...this.#pools.keys()], options);
+    this.#checkLive();
+    return result;
   }
 
   /** Disposes its pools, resources and allocations, and frees its memory. */
@@ -155,6 +137,23 @@ export class Allocator implements Disposable {
     return [defaults, [...this.#pools].map(([list, name]) => snapshot(list, name))];
   }
 
+  #allocate(options: unknown): Allocation {
+    const request = bytesRequest(options);
+    return this.#inBestType(request, (list) => list.allocate(request));
+  }
+
+  #findPlainList(): BlockList {
+    this.#checkLive();
+    return this.#defaultList(this.#selector.typesFor(bytesRequest({ size: 1 }))[0]!);
+  }
+
+  #defaultList(type: number): BlockList {
+    let list = this.#defaults.get(type);
+    if (list === undefined)
+      this.#defaults.set(type, (list = new BlockList(this.#heaps, defaultSettings(this.#device, type))));
+    return list;
+  }
+
   #create(kind: CreateInfo['kind'], options: unknown): DeviceResource {
     const request = resourceRequest(this.#resources, kind, options, 0);
     try {
@@ -171,11 +170,8 @@ export class Allocator implements Disposable {
     this.#checkLive();
     let shortage: unknown;
     for (const type of this.#selector.typesFor(request)) {
-      let list = this.#defaults.get(type);
-      if (list === undefined)
-        this.#defaults.set(type, (list = new BlockList(this.#heaps, defaultSettings(this.#device, type))));
       try {
-        return place(list);
+        return place(this.#defaultList(type));
       } catch (error) {
         if (!isShortage(error)) throw error;
         shortage ??= error;

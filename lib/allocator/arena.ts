@@ -24,7 +24,7 @@ export class Arena {
   bytes = 0;
   /** All that was ever given back. */
   readonly freed = { blocks: 0, bytes: 0 };
-  /** The same blocks: a resolver in the map costs more than placing a range does. */
+  /** The same blocks: a lookup in the map costs more than placing a range does. */
   readonly #byRegion: (Block | undefined)[] = [];
   /** By the ordinal of a slot. */
   readonly #owners: (RangeOwner | undefined)[] = [];

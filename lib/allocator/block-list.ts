@@ -7,7 +7,7 @@ import { AliasedResources, Allocation } from './allocation.js';
 import { Arena } from './arena.js';
 import { largestBlockSize, largestSharedSize, nextBlockSize } from './block-size.js';
 import { extendChain } from './chain.js';
-import { isShortage, type Heaps, type SpareBlocks } from './heaps.js';
+import { isShortage, type HeapBlocks, type Heaps, type Shortage } from './heaps.js';
 import { Linear } from './placement/linear.js';
 import { Slot } from './placement/placement.js';
 import { Tlsf } from './placement/tlsf.js';
@@ -25,6 +25,8 @@ export interface ListSettings {
   readonly minBlocks: number;
   readonly maxBlocks: number;
   readonly algorithm: 'tlsf' | 'linear';
+  /** The least alignment of every range. */
+  readonly alignment: number;
   /** For what gives no `hostAccess`. */
   readonly mappable: boolean;
 }
@@ -37,7 +39,7 @@ interface Place {
 const PROPERTY = memoryProperties.values;
 
 /** The memory of one pool, or of one type outside pools. It decides when to share a block, add one and free one. */
-export class BlockList implements SpareBlocks {
+export class BlockList implements HeapBlocks {
   readonly settings: ListSettings;
   readonly heapIndex: number;
   readonly propertyFlags: number;
@@ -60,19 +62,23 @@ export class BlockList implements SpareBlocks {
     this.settings = settings;
     this.heapIndex = heapIndex;
     this.propertyFlags = propertyFlags;
-    this.largestBlock = blockSize ?? largestBlockSize(device, memoryTypeIndex);
+    this.largestBlock = blockSize ?? largestBlockSize(heaps, memoryTypeIndex);
     this.#largestShared = blockSize ?? largestSharedSize(this.largestBlock);
 
     const { nonCoherentAtomSize, bufferImageGranularity } = device.profile.limits;
     const needsFlush =
       (propertyFlags & (PROPERTY['host-visible'] | PROPERTY['host-coherent'])) === PROPERTY['host-visible'];
-    this.#linearGranularity = needsFlush ? nonCoherentAtomSize : 1;
+    this.#linearGranularity = Math.max(needsFlush ? nonCoherentAtomSize : 1, settings.alignment);
     this.#otherGranularity = Math.max(this.#linearGranularity, bufferImageGranularity);
 
     const placement = settings.algorithm === 'linear' ? new Linear() : new Tlsf();
     this.shared = new Arena(device, placement, mappable, (region) => this.#keepAsSpare(region));
     this.dedicated = new Arena(device, new Linear(), mappable, (region) => this.dedicated.removeBlock(region));
     heaps.lists.add(this);
+  }
+
+  get bytes(): number {
+    return this.shared.bytes + this.dedicated.bytes;
   }
 
   addMinBlocks(): void {
@@ -105,7 +111,7 @@ export class BlockList implements SpareBlocks {
     const { resource } = request;
     const sharedBlocks = this.shared.blocks.size;
     const { arena, slot } = this.#reserve(request);
-    const suballocation = new Suballocation(arena, slot, resource, this.#mappable(request), request.options.name);
+    const suballocation = new Suballocation(arena, slot, request, this.#mappable(request));
     try {
       resource.bindBlock(arena.blockOf(slot), arena.placement.offsetOf(slot), suballocation);
     } catch (error) {
@@ -144,7 +150,7 @@ export class BlockList implements SpareBlocks {
   }
 
   #reserve(request: AllocationRequest): Place {
-    if (this.#requiresDedicated(request)) return this.#reserveDedicated(request);
+    if (this.#whyDedicated(request) !== undefined) return this.#reserveDedicated(request);
     if (this.#prefersDedicated(request)) {
       try {
         return this.#reserveDedicated(request);
@@ -156,16 +162,18 @@ export class BlockList implements SpareBlocks {
     return { arena: this.shared, slot: slot === Slot.None ? this.#reserveInNewBlock(request) : slot };
   }
 
-  #requiresDedicated({ size, resource, options }: AllocationRequest): boolean {
+  /** Why the request cannot share a block, if it cannot. */
+  #whyDedicated({ size, resource, options }: AllocationRequest): string | undefined {
     const { exportTypes, allocateFlags } = this.settings;
-    return (
-      options.dedicated === true ||
-      size > this.largestBlock ||
-      (options.exportTypes & ~exportTypes) !== 0 ||
-      (options.priority !== undefined && this.#heaps.device.profile.features.memoryPriority) ||
-      (resource !== undefined &&
-        (resource.requirements.requiresDedicatedAllocation || (allocateFlagsFor(resource.info) & ~allocateFlags) !== 0))
-    );
+    if (resource?.requirements.requiresDedicatedAllocation)
+      return `the driver requires that of such ${resource.info.kind}s`;
+    if (options.dedicated === true) return 'it has dedicated: true';
+    if (options.priority !== undefined && this.#heaps.device.profile.features.memoryPriority)
+      return 'it has a priority';
+    if ((options.exportTypes & ~exportTypes) !== 0) return 'it is exportable';
+    if (resource !== undefined && (allocateFlagsFor(resource.info) & ~allocateFlags) !== 0)
+      return "it has a device address, and the pool's sample has none";
+    return size > this.largestBlock ? 'it is larger than blockSize' : undefined;
   }
 
   #prefersDedicated({ size, resource, options }: AllocationRequest): boolean {
@@ -224,18 +232,34 @@ export class BlockList implements SpareBlocks {
   }
 
   #newBlock(size: number, pNext: AllocateChain, request: AllocationRequest): Block {
-    const { memoryTypeIndex, maxBlocks } = this.settings;
+    const { memoryTypeIndex, blockSize, maxBlocks } = this.settings;
     const fits = (without: number) =>
       this.shared.blocks.size + this.dedicated.blocks.size - without < maxBlocks &&
-      this.shared.bytes + this.dedicated.bytes + size <= (maxBlocks + without) * this.largestBlock;
-    if (!fits(this.spares().length)) {
-      const limit = `the pool may hold ${maxBlocks} x ${this.largestBlock} bytes, and has no room in them`;
-      const problem = `${limit}; dispose something, defragment(), or raise maxBlocks or blockSize`;
-      throw this.#heaps.shortageError(memoryTypeIndex, describe(request), { code: 'ERR_POOL_FULL', problem });
-    }
-    const block = this.#heaps.allocate(memoryTypeIndex, size, pNext, describe(request));
+      this.bytes + size <= (maxBlocks + without) * this.largestBlock;
+    if (!fits(this.spares().length))
+      throw this.#heaps.shortageError(memoryTypeIndex, describe(request), this.#poolFull(request));
+    const asked = size > request.size && blockSize !== undefined ? `the pool's blockSize, ${size} bytes, to hold ` : '';
+    const block = this.#heaps.allocate(memoryTypeIndex, size, pNext, asked + describe(request));
     if (!fits(0)) this.freeSpares();
     return block;
+  }
+
+  #poolFull(request: AllocationRequest): Shortage {
+    const { minBlocks, maxBlocks, algorithm } = this.settings;
+    const limit = `the pool may hold ${maxBlocks} x ${this.largestBlock} bytes`;
+    const reason = this.#whyDedicated(request);
+    let problem: string;
+    if (reason === undefined) {
+      const advice = algorithm === 'linear' ? 'dispose the oldest or the newest' : 'dispose something, defragment()';
+      problem = `${limit}, and has no room in them; ${advice}, or raise maxBlocks or blockSize`;
+    } else {
+      // The minBlocks are never freed, and dedicated memory cannot use them.
+      const fitsOnceEmpty = request.size <= (maxBlocks - minBlocks) * this.largestBlock;
+      problem =
+        `it needs dedicated memory, because ${reason}. That counts as one block, or by its size as several, and ` +
+        `${limit}; ${fitsOnceEmpty ? 'dispose something, or ' : ''}raise maxBlocks`;
+    }
+    return { code: 'ERR_POOL_FULL', problem };
   }
 
   /** The block that emptied last is the one to keep: it suits what the program is doing now. */

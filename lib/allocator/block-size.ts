@@ -1,12 +1,17 @@
 // How large blocks are. Small ones waste less and drain sooner; large ones spare maxMemoryAllocationCount.
-import type { LogicalDevice } from '../driver/logical-device.js';
+import type { Heaps } from './heaps.js';
 
 const MIB = 2 ** 20;
 
 /** The size at which the blocks of a memory type stop growing. */
-export function largestBlockSize({ capabilities }: LogicalDevice, memoryTypeIndex: number): number {
-  const { heapSize } = capabilities.memoryTypes[memoryTypeIndex]!;
-  const limit = Math.min(64 * MIB, heapSize / 8, capabilities.limits.maxMemoryAllocationSize);
+export function largestBlockSize({ device: { capabilities }, sizeLimits }: Heaps, memoryTypeIndex: number): number {
+  const { heapIndex, heapSize } = capabilities.memoryTypes[memoryTypeIndex]!;
+  const limit = Math.min(
+    64 * MIB,
+    heapSize / 8,
+    sizeLimits[heapIndex]! / 8,
+    capabilities.limits.maxMemoryAllocationSize,
+  );
   return 2 ** Math.floor(Math.log2(Math.max(limit, 1)));
 }
 

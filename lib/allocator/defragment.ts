@@ -1,3 +1,4 @@
+import { integer, options as checkOptions } from '../base/arguments.js';
 import { DeviceBuffer } from '../resource/buffer.js';
 import { isMovable, relocate } from '../resource/relocate.js';
 import type { Arena } from './arena.js';
@@ -28,7 +29,20 @@ export interface DefragmentResult {
 /** A round's moves open holes for the next. Few find any, but a program that keeps allocating could go on for ever. */
 const MAX_ROUNDS = 8;
 
-export async function defragment(lists: readonly BlockList[], maxBytes: number): Promise<DefragmentResult> {
+/** Runs the defragmentations of one allocator and its pools, one after another. */
+export class Defragmenter {
+  #last: Promise<unknown> = Promise.resolve();
+
+  run(lists: readonly BlockList[], options: unknown): Promise<DefragmentResult> {
+    const { maxBytes = Infinity } = checkOptions(options, 'options', ['maxBytes']);
+    const limit = maxBytes === Infinity ? Infinity : integer(maxBytes, 'maxBytes');
+    const result = this.#last.then(() => defragment(lists, limit));
+    this.#last = result.catch(() => undefined);
+    return result;
+  }
+}
+
+async function defragment(lists: readonly BlockList[], maxBytes: number): Promise<DefragmentResult> {
   const result = { allocationsMoved: 0, bytesMoved: 0, blocksFreed: 0, bytesFreed: 0 };
   for (const list of lists) {
     const { shared } = list;
@@ -49,8 +63,8 @@ export async function defragment(lists: readonly BlockList[], maxBytes: number):
 async function compact(list: BlockList, tlsf: Tlsf, maxBytes: number, result: DefragmentResult): Promise<void> {
   const arena = list.shared;
   const constraints = (slot: number) => {
-    const buffer = movableIn(arena, slot)?.resource;
-    return buffer && { alignment: buffer.requirements.alignment, granularity: list.granularityOf(buffer) };
+    const movable = movableIn(arena, slot);
+    return movable && { alignment: movable.alignment, granularity: list.granularityOf(movable.resource) };
   };
   const moves = planMoves(tlsf, destinationOrder(arena), constraints, maxBytes).map(({ from, to }) => {
     arena.setOwner(to, RESERVED);

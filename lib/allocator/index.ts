@@ -1,7 +1,8 @@
 export { Allocation } from './allocation.js';
-export { Allocator, type AllocatorOptions } from './allocator.js';
+export { Allocator } from './allocator.js';
 export type { HeapBudget } from './budget.js';
 export type { DefragmentOptions, DefragmentResult } from './defragment.js';
+export type { AllocatorOptions } from './heaps.js';
 export type { HostAccess } from './memory-types.js';
 export type { AllocationOptions, PlacedBufferOptions, PlacedImageOptions, PlacementOptions } from './options.js';
 export type { PoolOptions } from './pool-options.js';

@@ -1,17 +1,15 @@
-import { hasBit } from '../base/bits.js';
 import { VkmemError } from '../base/errors.js';
+import { defaultMemoryTypeBits, eligibleMemoryTypes } from '../memory/memory-types.js';
 import type { ResourceContext } from '../resource/context.js';
 import { bufferUsages, handleTypes, memoryProperties } from '../vk/generated/enums.js';
-import { rankMemoryTypes } from './memory-types.js';
+import { rankMemoryTypes, type MemoryUsage } from './memory-types.js';
 import { describe, memoryUsageOf, resourceRequest, type AllocationRequest } from './request.js';
-
-const ALL_TYPES = 0xffffffff;
-const ACCESS_CODES = { none: 0, 'sequential-write': 1, random: 2 };
 
 /** Ranks a device's memory types for a request, and remembers the answers. */
 export class MemoryTypeSelector {
   readonly #resources: ResourceContext;
-  readonly #rankings = new Map<number, readonly number[]>();
+  /** By `memoryTypeBits`, then by {@link keyOf} the usage. */
+  readonly #rankings = new Map<number, Map<number, readonly number[]>>();
 
   constructor(resources: ResourceContext) {
     this.#resources = resources;
@@ -19,38 +17,55 @@ export class MemoryTypeSelector {
 
   /** Best first, and never empty. */
   typesFor(request: AllocationRequest): readonly number[] {
-    const bits = request.memoryTypeBits ?? this.#exportableTypes(request.options.exportTypes);
+    const { device } = this.#resources;
+    const bits = request.memoryTypeBits ?? this.#typesForBytes(request.options.exportTypes);
     const usage = memoryUsageOf(request);
-    const { hostAccess, prefer, required, deviceUse } = usage;
-    const side = prefer === undefined ? 0 : prefer === 'device' ? 1 : 2;
-    const key = (((required * 2 ** 32 + bits) * 3 + ACCESS_CODES[hostAccess]) * 3 + side) * 2 + Number(deviceUse);
-    let types = this.#rankings.get(key);
-    if (types === undefined)
-      this.#rankings.set(key, (types = rankMemoryTypes(this.#resources.device.profile, bits, usage)));
-    if (types.length > 0) return types;
-
-    const allowed = this.#resources.device.capabilities.memoryTypes.flatMap(({ propertyFlags }, index) =>
-      hasBit(bits, index) ? `${index} ${memoryProperties.show(propertyFlags)}` : [],
-    );
-    throw new VkmemError(
-      'ERR_NO_MEMORY_TYPE',
-      `No memory type gives ${describe(request)} with hostAccess '${hostAccess}' and required ` +
-        `${memoryProperties.show(required)}. It can be in: ${allowed.join(', ') || 'none'}. ` +
-        'Ask for less, or enable the feature that the type needs; write() and read() need no hostAccess',
-    );
+    const key = keyOf(usage);
+    let byUsage = this.#rankings.get(bits);
+    if (byUsage === undefined) this.#rankings.set(bits, (byUsage = new Map<number, readonly number[]>()));
+    let types = byUsage.get(key);
+    if (types === undefined) byUsage.set(key, (types = rankMemoryTypes(device, bits, usage)));
+    if (types.length === 0) throw this.#noMemoryType(request, bits);
+    return types;
   }
 
   /** Vulkan tells which types can be exported only through the requirements of an exportable resource. */
-  #exportableTypes(exportTypes: number): number {
-    if (exportTypes === 0) return ALL_TYPES;
+  #typesForBytes(exportTypes: number): number {
+    const { device } = this.#resources;
+    if (exportTypes === 0) return defaultMemoryTypeBits(device);
     const options = { size: 1, usage: bufferUsages.values['storage-buffer'] };
     const { resource } = resourceRequest(this.#resources, 'buffer', options, exportTypes);
     resource.dispose();
-    if (!this.#resources.device.isDedicatedOnly(resource.info)) return resource.requirements.memoryTypeBits;
+    if (!device.isDedicatedOnly(resource.info)) return resource.requirements.memoryTypeBits;
     throw new VkmemError(
       'ERR_NOT_EXPORTABLE',
-      `${this.#resources.device.profile.name} exports ${handleTypes.show(exportTypes)} only from memory that is dedicated to a ` +
+      `${device.profile.name} exports ${handleTypes.show(exportTypes)} only from memory that is dedicated to a ` +
         'resource, which allocate() does not make; use createBuffer() or createImage()',
     );
   }
+
+  #noMemoryType(request: AllocationRequest, bits: number): VkmemError {
+    const { device } = this.#resources;
+    const { hostAccess, required } = memoryUsageOf(request);
+    const allowed = eligibleMemoryTypes(device, bits).map(
+      (index) => `${index} ${memoryProperties.show(device.capabilities.memoryTypes[index]!.propertyFlags)}`,
+    );
+    const advice =
+      request.options.memoryTypeBits === undefined
+        ? 'Ask for less, or enable the feature that the type needs'
+        : 'Allow more memoryTypeBits, ask for less, or enable the feature that the type needs';
+    return new VkmemError(
+      'ERR_NO_MEMORY_TYPE',
+      `No memory type gives ${describe(request)} with hostAccess '${hostAccess}' and required ` +
+        `${memoryProperties.show(required)}. It can be in: ${allowed.join(', ') || 'none'}. ` +
+        `${advice}; write() and read() need no hostAccess`,
+    );
+  }
+}
+
+/** A small integer, which a Map finds fastest. The property flags that are known fit 12 bits. */
+function keyOf({ hostAccess, prefer, required, preferred, deviceUse }: MemoryUsage): number {
+  const access = hostAccess === 'none' ? 0 : hostAccess === 'random' ? 1 : 2;
+  const side = prefer === undefined ? 0 : prefer === 'device' ? 1 : 2;
+  return (required << 17) | (preferred << 5) | (access << 3) | (side << 1) | (deviceUse ? 1 : 0);
 }

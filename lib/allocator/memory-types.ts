@@ -1,5 +1,5 @@
-import { hasBit } from '../base/bits.js';
-import { ON_REQUEST } from '../memory/memory-types.js';
+import type { LogicalDevice } from '../driver/logical-device.js';
+import { eligibleMemoryTypes, ON_REQUEST } from '../memory/memory-types.js';
 import { memoryProperties } from '../vk/generated/enums.js';
 import type { DeviceProfile } from '../vk/profile.js';
 
@@ -15,6 +15,8 @@ export interface MemoryUsage {
   readonly prefer: 'device' | 'host' | undefined;
   /** Memory property flags that the type must have. */
   readonly required: number;
+  /** Those that it should have. They outweigh what the other members imply. */
+  readonly preferred: number;
   /** Whether the device does more with the memory than copy to and from it. */
   readonly deviceUse: boolean;
 }
@@ -25,25 +27,33 @@ const { values: flag } = memoryProperties;
 const LARGEST_SMALL_BAR = 2 ** 30;
 
 /** The types among `memoryTypeBits` that can serve, best first. Later ones are for when a heap is full. */
-export function rankMemoryTypes(profile: DeviceProfile, memoryTypeBits: number, usage: MemoryUsage): number[] {
+export function rankMemoryTypes(device: LogicalDevice, memoryTypeBits: number, usage: MemoryUsage): number[] {
+  const { profile, capabilities } = device;
   const required = usage.required | (usage.hostAccess === 'none' ? 0 : flag['host-visible']);
+  // Only a protected resource can use protected memory, so a preference is not enough for that.
+  const asked = required | (usage.preferred & ~flag.protected);
   // The two AMD flags come together, so either one asks for both.
   const amd = flag['device-coherent'] | flag['device-uncached'];
-  const unwanted = ON_REQUEST & ~required & ~(required & amd ? amd : 0);
+  const unwanted = ON_REQUEST & ~asked & ~(asked & amd ? amd : 0);
   const unusable = profile.features.deviceCoherentMemory ? 0 : flag['device-coherent'];
+  const missing = (flags: number) => memoryProperties.namesOf(usage.preferred & ~flags).length;
 
-  const types = profile.memoryTypes
-    .map(({ propertyFlags }, index) => ({ index, flags: memoryProperties.parseMask(propertyFlags, 'propertyFlags') }))
-    .filter(({ index }) => hasBit(memoryTypeBits, index))
+  const types = eligibleMemoryTypes(device, memoryTypeBits)
+    .map((index) => ({ index, flags: capabilities.memoryTypes[index]!.propertyFlags }))
     .filter(({ flags }) => (flags & required) === required && (flags & (unwanted | unusable)) === 0)
     .filter(({ index }) => usage.hostAccess === 'none' || hasOneInstance(profile, index))
     // The sort is stable, and among equals Vulkan lists the faster type first.
-    .sort((a, b) => penalty(a.flags, usage) - penalty(b.flags, usage))
+    .sort((a, b) => missing(a.flags) - missing(b.flags) || penalty(a.flags, usage) - penalty(b.flags, usage))
     .map(({ index }) => index);
 
-  if (usage.hostAccess === 'sequential-write' && wantsDeviceLocal(usage)) return types;
+  if (wantsBar(usage, asked)) return types;
   const others = types.filter((index) => !isSmallBar(profile, index));
   return others.length > 0 ? others : types;
+}
+
+function wantsBar(usage: MemoryUsage, asked: number): boolean {
+  if (usage.hostAccess === 'sequential-write' && wantsDeviceLocal(usage)) return true;
+  return (asked & flag['device-local']) !== 0 && (asked & flag['host-visible']) !== 0;
 }
 
 function wantsDeviceLocal({ hostAccess, prefer, deviceUse }: MemoryUsage): boolean {

@@ -16,6 +16,15 @@ export interface PlacementOptions {
   readonly prefer?: 'device' | 'host';
   /** Properties that the memory must have: the way to lazily allocated or AMD device-coherent memory. Default: none. */
   readonly required?: Mask<MemoryPropertyFlag>;
+  /** Properties that it should have. They outweigh `hostAccess` and `prefer`; a pool ignores them. Default: none. */
+  readonly preferred?: Mask<MemoryPropertyFlag>;
+  /**
+   * One bit for each memory type that will do, of those that the resource allows. Default: all of those, or for
+   * `allocate()` the types that can hold a buffer.
+   */
+  readonly memoryTypeBits?: number;
+  /** A power of two that the offset must be a multiple of, besides what the resource requires. Default: 1. */
+  readonly alignment?: number | bigint;
   /**
    * The handle types to export as; true is the platform's opaque type. Outside a pool it gives the resource memory of
    * its own, because a handle opens all of its memory. Default: false, or in a pool that of the pool.
@@ -45,10 +54,6 @@ export interface PlacedImageOptions extends ImageOptions, PlacementOptions {}
 export interface AllocationOptions extends PlacementOptions {
   /** In bytes. */
   readonly size: number | bigint;
-  /** A power of two. Default: 1. */
-  readonly alignment?: number | bigint;
-  /** One bit for each memory type that will do. Default: all. */
-  readonly memoryTypeBits?: number;
   /** Has no effect: memory can be dedicated only to a resource. */
   readonly prefersDedicatedAllocation?: boolean;
   /** Must not be true, for the same reason. */
@@ -60,6 +65,9 @@ export interface RequestOptions {
   readonly hostAccess: HostAccess | undefined;
   readonly prefer: 'device' | 'host' | undefined;
   readonly required: number;
+  readonly preferred: number;
+  readonly memoryTypeBits: number | undefined;
+  readonly alignment: number;
   readonly exportTypes: number;
   readonly dedicated: boolean | undefined;
   readonly priority: number | undefined;
@@ -67,20 +75,21 @@ export interface RequestOptions {
 }
 
 export const PLACEMENT_KEYS = [
+  'alignment',
   'hostAccess',
   'name',
   'exportable',
   'dedicated',
   'prefer',
   'required',
+  'preferred',
+  'memoryTypeBits',
   'priority',
 ] as const;
 
 export const ALLOCATION_KEYS = [
   'size',
-  'alignment',
   ...PLACEMENT_KEYS,
-  'memoryTypeBits',
   'prefersDedicatedAllocation',
   'requiresDedicatedAllocation',
 ] as const;
@@ -98,16 +107,24 @@ export function isPlain(value: unknown): value is Given<'size' | 'alignment'> {
   if (typeof value !== 'object' || value === null || !('size' in value)) return false;
   for (const key in value) if (key !== 'size' && key !== 'alignment') return false;
   if ('hostAccess' in value || 'name' in value || 'exportable' in value || 'dedicated' in value) return false;
-  if ('prefer' in value || 'required' in value || 'priority' in value || 'memoryTypeBits' in value) return false;
-  return !('prefersDedicatedAllocation' in value || 'requiresDedicatedAllocation' in value);
+  if ('prefer' in value || 'required' in value || 'preferred' in value || 'priority' in value) return false;
+  return !(
+    'memoryTypeBits' in value ||
+    'prefersDedicatedAllocation' in value ||
+    'requiresDedicatedAllocation' in value
+  );
 }
 
 export function readPlacementOptions(given: Given<(typeof PLACEMENT_KEYS)[number]>): RequestOptions {
-  const { hostAccess, prefer, required, exportable, dedicated, priority, name } = given;
+  const { hostAccess, prefer, required, preferred, memoryTypeBits, alignment, exportable, dedicated, priority, name } =
+    given;
   return {
     hostAccess: hostAccess === undefined ? undefined : oneOf(hostAccess, 'hostAccess', HOST_ACCESS),
     prefer: prefer === undefined ? undefined : oneOf(prefer, 'prefer', SIDES),
     required: required === undefined ? 0 : readKnown(memoryProperties, required, 'required'),
+    preferred: preferred === undefined ? 0 : readKnown(memoryProperties, preferred, 'preferred'),
+    memoryTypeBits: memoryTypeBits === undefined ? undefined : uint32(memoryTypeBits, 'memoryTypeBits'),
+    alignment: alignment === undefined ? 1 : readAlignment(alignment),
     exportTypes: exportable === undefined ? 0 : readExportable(exportable),
     dedicated: dedicated === undefined ? undefined : boolean(dedicated, 'dedicated'),
     priority: priority === undefined ? undefined : readPriority(priority),
@@ -121,15 +138,14 @@ export function readExportable(value: unknown): number {
   throw wrongType('a boolean or an array of handle type names', 'exportable', value);
 }
 
-export function readAlignment(value: unknown): number {
-  if (value === undefined) return 1;
+function readAlignment(value: unknown): number {
   const alignment = integer(value, 'alignment', 1, MAX_GRANULARITY);
   if ((alignment & (alignment - 1)) !== 0) throw outOfRange('a power of two', 'alignment', value);
   return alignment;
 }
 
-export function readMemoryTypeBits(given: Given<(typeof ALLOCATION_KEYS)[number]>): number | undefined {
-  const { memoryTypeBits, prefersDedicatedAllocation, requiresDedicatedAllocation } = given;
+export function checkNotDedicated(given: Given<(typeof ALLOCATION_KEYS)[number]>): void {
+  const { prefersDedicatedAllocation, requiresDedicatedAllocation } = given;
   boolean(prefersDedicatedAllocation, 'prefersDedicatedAllocation', false);
   if (boolean(requiresDedicatedAllocation, 'requiresDedicatedAllocation', false)) {
     throw new VkmemError(
@@ -138,7 +154,6 @@ export function readMemoryTypeBits(given: Given<(typeof ALLOCATION_KEYS)[number]
         'use createBuffer() or createImage()',
     );
   }
-  return memoryTypeBits === undefined ? undefined : uint32(memoryTypeBits, 'memoryTypeBits');
 }
 
 function readKnown(names: typeof handleTypes | typeof memoryProperties, value: unknown, name: string): number {

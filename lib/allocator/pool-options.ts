@@ -12,6 +12,7 @@ import type { Mask } from '../vk/names.js';
 import type { ListSettings } from './block-list.js';
 import { largestBlockSize } from './block-size.js';
 import { extendChain } from './chain.js';
+import type { Heaps } from './heaps.js';
 import type { MemoryTypeSelector } from './memory-type-selector.js';
 import { readExportable, type PlacedBufferOptions, type PlacedImageOptions } from './options.js';
 import { allocateFlagsFor, notExportable, resourceRequest, type ResourceRequest } from './request.js';
@@ -20,7 +21,10 @@ import { allocateFlagsFor, notExportable, resourceRequest, type ResourceRequest 
 export interface PoolOptions {
   /** The memory type of every block. */
   readonly memoryTypeIndex?: number;
-  /** The options of a typical buffer or image. They choose the memory type, and give the default `hostAccess`. */
+  /**
+   * The options of a typical buffer or image. They choose the memory type, and give the default `hostAccess` and the
+   * least `alignment`.
+   */
   readonly sample?: PlacedBufferOptions | PlacedImageOptions;
   /**
    * The handle types that every block, and so every resource, can be exported as; true is the platform's opaque type.
@@ -29,7 +33,10 @@ export interface PoolOptions {
   readonly exportable?: boolean | Mask<HandleType>;
   /** Structures for every block's `VkMemoryAllocateInfo`, copied and validated now. No imports. Default: none. */
   readonly pNext?: AllocateChain;
-  /** In bytes. Default: blocks grow from 1 MiB to 64 MiB, or have their largest size if their number is limited. */
+  /**
+   * In bytes. Default: blocks grow from 1 MiB to 64 MiB. With `minBlocks` or `maxBlocks` they have that largest size, or
+   * that of the `sample` if it is larger.
+   */
   readonly blockSize?: number | bigint;
   /** Blocks to allocate now and to keep. Default: 0. */
   readonly minBlocks?: number;
@@ -68,17 +75,17 @@ function defaultAllocateFlags({ profile }: LogicalDevice): number {
 /** Those of the blocks outside pools. */
 export function defaultSettings(device: LogicalDevice, memoryTypeIndex: number): ListSettings {
   const needs = { exportTypes: 0, allocateFlags: defaultAllocateFlags(device) };
-  const limits = { blockSize: undefined, minBlocks: 0, maxBlocks: Infinity };
+  const limits = { blockSize: undefined, minBlocks: 0, maxBlocks: Infinity, alignment: 1 };
   return { memoryTypeIndex, pNext: extendChain([], needs), ...needs, ...limits, algorithm: 'tlsf', mappable: false };
 }
 
 export function readPoolOptions(
-  memory: MemoryContext,
+  heaps: Heaps,
   resources: ResourceContext,
   selector: MemoryTypeSelector,
   value: unknown,
 ): PoolSettings {
-  const { device } = memory;
+  const { device, memory } = heaps;
   const { memoryTypeIndex, sample, exportable = false, pNext, blockSize, ...rest } = pick(value);
   const { minBlocks = 0, maxBlocks = Infinity, algorithm = 'tlsf', name } = rest;
   if ((memoryTypeIndex === undefined) === (sample === undefined)) {
@@ -104,8 +111,9 @@ export function readPoolOptions(
   const index = typical
     ? selector.typesFor(typical)[0]!
     : integer(memoryTypeIndex, 'memoryTypeIndex', 0, device.capabilities.memoryTypes.length - 1);
-  const largest = largestBlockSize(device, index);
-  const size = blockSize === undefined ? largest : integer(blockSize, 'blockSize', 1);
+  const counted = plain.minBlocks > 0 || plain.maxBlocks < Infinity;
+  const defaultSize = Math.max(largestBlockSize(heaps, index), counted && typical ? typical.size : 0);
+  const size = blockSize === undefined ? defaultSize : integer(blockSize, 'blockSize', 1);
 
   const exportTypes = asked | request.exportTypes | (typical?.options.exportTypes ?? 0);
   // An importer needs the feature behind each flag, so an exportable pool has only those that it is known to need.
@@ -121,7 +129,8 @@ export function readPoolOptions(
     pNext: extendChain(chain, { exportTypes, allocateFlags: flags, priority }),
     exportTypes,
     allocateFlags: flags,
-    blockSize: blockSize !== undefined || plain.minBlocks > 0 || plain.maxBlocks < Infinity ? size : undefined,
+    blockSize: blockSize !== undefined || counted ? size : undefined,
+    alignment: typical?.options.alignment ?? 1,
     mappable: (typical?.options.hostAccess ?? 'none') !== 'none',
   };
   if (device.validate) validate(memory, settings, size);
@@ -158,15 +167,18 @@ function checkExportable(device: LogicalDevice, asked: number): void {
 function checkRepeatable(request: Request, maxBlocks: number): void {
   const { imported, importWin32NV, importMetalBuffer, dedicatedInfo, dedicatedInfoNV, captureInfo, exportWin32 } =
     request;
-  const single = imported?.link ?? importWin32NV ?? importMetalBuffer ?? dedicatedInfo ?? dedicatedInfoNV;
+  const importing = imported?.link ?? importWin32NV ?? importMetalBuffer;
+  const dedicating = dedicatedInfo ?? dedicatedInfoNV;
   const unique =
     exportWin32?.name !== undefined ? exportWin32 : captureInfo?.opaqueCaptureAddress ? captureInfo : undefined;
-  const link = single ?? (maxBlocks > 1 ? unique : undefined);
+  const link = importing ?? dedicating ?? (maxBlocks > 1 ? unique : undefined);
   if (link === undefined) return;
+  let advice = 'give maxBlocks: 1';
+  if (link === importing) advice = 'import it with device.allocateMemory()';
+  if (link === dedicating) advice = 'leave it out, and give the resource dedicated: true';
   throw new VkmemError(
     'ERR_UNSUPPORTED',
-    `${link.at.path} is a ${link.at.structure.name} that describes one memory, but a pool allocates many; ` +
-      (single ? 'use device.allocateMemory(), or dedicated: true on a resource' : 'give maxBlocks: 1'),
+    `${link.at.path} is a ${link.at.structure.name} that describes one memory, but a pool allocates many; ${advice}`,
   );
 }
 

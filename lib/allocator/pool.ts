@@ -8,6 +8,7 @@ import type { CreateInfo } from '../vk/create-info.js';
 import { handleTypes, memoryProperties } from '../vk/generated/enums.js';
 import type { Allocation } from './allocation.js';
 import type { BlockList } from './block-list.js';
+import type { Defragmenter, DefragmentOptions, DefragmentResult } from './defragment.js';
 import { isPlain, type AllocationOptions, type PlacedBufferOptions, type PlacedImageOptions } from './options.js';
 import { bytesRequest, describe, resourceRequest, type AllocationRequest } from './request.js';
 import { snapshot } from './statistics/snapshot.js';
@@ -20,14 +21,22 @@ export class Pool implements Disposable {
   /** The memory type of every block. */
   readonly memoryTypeIndex: number;
   readonly #resources: ResourceContext;
+  readonly #defragmenter: Defragmenter;
   readonly #list: BlockList;
   readonly #onDispose: () => void;
 
   /** @internal */
-  constructor(resources: ResourceContext, list: BlockList, name: string | undefined, onDispose: () => void) {
+  constructor(
+    resources: ResourceContext,
+    defragmenter: Defragmenter,
+    list: BlockList,
+    name: string | undefined,
+    onDispose: () => void,
+  ) {
     this.name = name;
     this.memoryTypeIndex = list.settings.memoryTypeIndex;
     this.#resources = resources;
+    this.#defragmenter = defragmenter;
     this.#list = list;
     this.#onDispose = onDispose;
   }
@@ -58,6 +67,13 @@ export class Pool implements Disposable {
   stats(): PoolStats {
     this.#checkLive();
     return poolStats(snapshot(this.#list, this.name));
+  }
+
+  /** Does what {@link Allocator.defragment} does, in this pool alone. */
+  async defragment(options: DefragmentOptions = {}): Promise<DefragmentResult> {
+    const result = await this.#defragmenter.run([this.#list], options);
+    this.#checkLive();
+    return result;
   }
 
   /** Disposes all that was made in it, and frees its blocks. */
@@ -108,10 +124,10 @@ export class Pool implements Disposable {
     const reason = lacking
       ? `is not ${memoryProperties.show(lacking)}`
       : `is not among the request's memoryTypeBits, 0b${request.memoryTypeBits!.toString(2)}`;
+    const advice = request.resource ? 'make a pool with these options as its sample' : 'use allocator.allocate()';
     return new VkmemError(
       'ERR_NO_MEMORY_TYPE',
-      `The pool cannot give ${describe(request)}: its memory type, ${this.memoryTypeIndex}, ${reason}; ` +
-        'make a pool with these options as its sample',
+      `The pool cannot give ${describe(request)}: its memory type, ${this.memoryTypeIndex}, ${reason}; ${advice}`,
     );
   }
 
@@ -119,7 +135,7 @@ export class Pool implements Disposable {
     return new VkmemError(
       'ERR_NOT_EXPORTABLE',
       `exportable asks for ${handleTypes.show(options.exportTypes)}, but the pool can export ` +
-        `${handleTypes.show(this.#list.settings.exportTypes)}; give it to createPool()`,
+        `${handleTypes.show(this.#list.settings.exportTypes)}; give that exportable to createPool()`,
     );
   }
 }

@@ -25,9 +25,8 @@ import {
 import type { MemoryUsage } from './memory-types.js';
 import {
   ALLOCATION_KEYS,
+  checkNotDedicated,
   PLACEMENT_KEYS,
-  readAlignment,
-  readMemoryTypeBits,
   readPlacementOptions,
   type RequestOptions,
 } from './options.js';
@@ -47,16 +46,14 @@ export interface ResourceRequest extends AllocationRequest {
 }
 
 const KEYS = { buffer: [...BUFFER_KEYS, ...PLACEMENT_KEYS], image: [...IMAGE_KEYS, ...PLACEMENT_KEYS] };
+const ADDRESSED = bufferUsages.values['shader-device-address'] | bufferUsages.values['descriptor-heap'];
 
 export function bytesRequest(value: unknown): AllocationRequest {
   const given = checkOptions(value, 'options', ALLOCATION_KEYS);
-  return {
-    size: integer(given.size, 'size', 1),
-    alignment: readAlignment(given.alignment),
-    memoryTypeBits: readMemoryTypeBits(given),
-    resource: undefined,
-    options: readPlacementOptions(given),
-  };
+  const size = integer(given.size, 'size', 1);
+  checkNotDedicated(given);
+  const options = readPlacementOptions(given);
+  return { size, alignment: options.alignment, memoryTypeBits: options.memoryTypeBits, resource: undefined, options };
 }
 
 /** Makes the resource, which the caller has to place or dispose. `exportTypes` are those of its pool. */
@@ -80,7 +77,13 @@ export function resourceRequest(
     throw error;
   }
   const { size, alignment, memoryTypeBits } = resource.requirements;
-  return { size, alignment, memoryTypeBits, resource, options };
+  return {
+    size,
+    alignment: Math.max(alignment, options.alignment),
+    memoryTypeBits: (memoryTypeBits & (options.memoryTypeBits ?? -1)) >>> 0,
+    resource,
+    options,
+  };
 }
 
 /** A driver may refuse to make a resource that no memory could hold, and does not say that this is why. */
@@ -109,6 +112,7 @@ export function memoryUsageOf({ resource, options }: AllocationRequest): MemoryU
     hostAccess: options.hostAccess ?? 'none',
     prefer: options.prefer,
     required: options.required | (isProtected ? memoryProperties.values.protected : 0),
+    preferred: options.preferred,
     deviceUse: info === undefined || (info.usage & ~TRANSFERS) !== 0,
   };
 }
@@ -118,7 +122,7 @@ export function allocateFlagsFor(info: CreateInfo): number {
   if (info.kind === 'image') return 0;
   const { 'device-address': address, 'device-address-capture-replay': replay } = allocateFlags.values;
   if ((info.flags & bufferFlags.values['device-address-capture-replay']) !== 0) return address | replay;
-  return (info.usage & bufferUsages.values['shader-device-address']) !== 0 ? address : 0;
+  return (info.usage & ADDRESSED) !== 0 ? address : 0;
 }
 
 /** Linear resources may share a page of `bufferImageGranularity` with each other, and with nothing else. */

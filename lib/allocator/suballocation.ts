@@ -1,5 +1,6 @@
 import type { DeviceResource, MemoryOwner } from '../resource/resource.js';
 import type { Arena, RangeOwner } from './arena.js';
+import type { ResourceRequest } from './request.js';
 
 /** The range that was allocated for one resource. */
 export class Suballocation implements MemoryOwner, RangeOwner {
@@ -8,14 +9,16 @@ export class Suballocation implements MemoryOwner, RangeOwner {
   declare readonly resource: DeviceResource;
   declare readonly mappable: boolean;
   declare readonly name: string | undefined;
+  declare readonly alignment: number;
   declare slot: number;
 
-  constructor(arena: Arena, slot: number, resource: DeviceResource, mappable: boolean, name: string | undefined) {
+  constructor(arena: Arena, slot: number, request: ResourceRequest, mappable: boolean) {
     this.arena = arena;
     this.slot = slot;
-    this.resource = resource;
+    this.resource = request.resource;
     this.mappable = mappable;
-    this.name = name;
+    this.name = request.options.name;
+    this.alignment = request.alignment;
   }
 
   /** Called once the resource lies in `slot`. */

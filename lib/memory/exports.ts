@@ -88,13 +88,18 @@ export class BlockExports {
       for (const each of PLATFORM_HANDLE_TYPES)
         if ((handleTypes.values[each] & within & exportTypes) !== 0) return each;
     }
+    let advice =
+      "Give exportable: true to the allocator's createBuffer(), createImage() or allocate(), or in a pool to " +
+      'createPool(); with allocateMemory(), chain a VkExportMemoryAllocateInfo';
+    if (exportTypes !== 0 && within !== exportTypes)
+      advice = `Create the resource with handleTypes: ${handleTypes.show(exportTypes)}`;
+    else if (importKind !== undefined) advice = 'To pass imported memory on, send the handle that it came from';
     throw new VkmemError(
       'ERR_NOT_EXPORTABLE',
       `Cannot export ${type === undefined ? 'a handle' : `'${type as string}'`}: ` +
         `the memory was allocated to export ${handleTypes.show(exportTypes)}` +
         (within === exportTypes ? '' : `, and the resource was created for ${handleTypes.show(within)}`) +
-        '. Give the Allocator "exportable: true", or chain a VkExportMemoryAllocateInfo' +
-        (importKind === undefined ? '' : '; to pass imported memory on, send the handle that it came from'),
+        `. ${advice}`,
     );
   }
 

@@ -2,12 +2,13 @@ import { options, uint32 } from '../base/arguments.js';
 import { hasBit } from '../base/bits.js';
 import { VkmemError } from '../base/errors.js';
 import type { LogicalDevice } from '../driver/logical-device.js';
-import { memoryProperties, type MemoryPropertyFlag } from '../vk/generated/enums.js';
+import { results } from '../driver/native.js';
+import { bufferUsages, memoryProperties, type MemoryPropertyFlag } from '../vk/generated/enums.js';
 import type { Mask } from '../vk/names.js';
 
 /** What `findMemoryType` looks for. */
 export interface MemoryTypeQuery {
-  /** One bit for each type that may be chosen, as in `memoryRequirements`. Default: all. */
+  /** One bit for each type that may be chosen, as in `memoryRequirements`. Default: those that can hold a buffer. */
   readonly memoryTypeBits?: number;
   /** Properties that the type must have. Default: none. */
   readonly required?: Mask<MemoryPropertyFlag>;
@@ -24,11 +25,40 @@ export const ON_REQUEST = memoryProperties.parseMask(
   'flags',
 );
 
+const defaultBits = new WeakMap<LogicalDevice, number>();
+
+/**
+ * The types to choose from when no resource says: those that can hold an ordinary buffer, and those that are chosen
+ * only on request. Some others look ordinary and are not, as ANV's compressed type on Xe2 (xe/anv_device.c).
+ */
+export function defaultMemoryTypeBits(device: LogicalDevice): number {
+  let bits = defaultBits.get(device);
+  if (bits === undefined) {
+    const id = device.native.createBuffer(device.id, 1, bufferUsages.values['storage-buffer'], 0, 0);
+    bits = device.capabilities.memoryTypes.reduce(
+      (sum, { propertyFlags }, index) => ((propertyFlags & ON_REQUEST) === 0 ? sum : (sum | (1 << index)) >>> 0),
+      results[2]!,
+    );
+    device.native.destroyResource(id);
+    defaultBits.set(device, bits);
+  }
+  return bits;
+}
+
+/** Those of `memoryTypeBits` that vkmem may choose. Tile memory loses its contents between submissions. */
+export function eligibleMemoryTypes(
+  { capabilities: { memoryTypes } }: LogicalDevice,
+  memoryTypeBits: number,
+): number[] {
+  return [...memoryTypes.keys()].filter((index) => hasBit(memoryTypeBits, index) && !memoryTypes[index]!.tileMemory);
+}
+
 export function findMemoryType(device: LogicalDevice, query: unknown): number {
-  const { memoryTypeBits = 0xffffffff, required = 0, preferred = 0, avoided = 0 } = options(query, 'query', KEYS);
+  const { memoryTypeBits, required = 0, preferred = 0, avoided = 0 } = options(query, 'query', KEYS);
+  device.checkLive();
   return rankMemoryTypes(
     device,
-    uint32(memoryTypeBits, 'memoryTypeBits'),
+    memoryTypeBits === undefined ? defaultMemoryTypeBits(device) : uint32(memoryTypeBits, 'memoryTypeBits'),
     memoryProperties.parseMask(required, 'required'),
     memoryProperties.parseMask(preferred, 'preferred'),
     memoryProperties.parseMask(avoided, 'avoided'),
@@ -37,17 +67,17 @@ export function findMemoryType(device: LogicalDevice, query: unknown): number {
 
 /** The types that qualify, best first, and at least one. Ties keep the driver's order, which has the faster first. */
 export function rankMemoryTypes(
-  { capabilities }: LogicalDevice,
+  device: LogicalDevice,
   allowed: number,
   required: number,
   preferred: number,
   avoided: number,
 ): number[] {
-  const typeFlags = capabilities.memoryTypes.map(({ propertyFlags }) => propertyFlags);
+  const typeFlags = device.capabilities.memoryTypes.map(({ propertyFlags }) => propertyFlags);
   const misses = (index: number) =>
     memoryProperties.namesOf((preferred & ~typeFlags[index]!) | (avoided & typeFlags[index]!)).length;
   const unasked = (index: number) => Number((typeFlags[index]! & ON_REQUEST & ~(required | preferred)) !== 0);
-  const candidates = [...typeFlags.keys()].filter((index) => hasBit(allowed, index));
+  const candidates = eligibleMemoryTypes(device, allowed);
   const ranked = candidates
     .filter((index) => (required & ~typeFlags[index]!) === 0)
     .sort((a, b) => unasked(a) - unasked(b) || misses(a) - misses(b));

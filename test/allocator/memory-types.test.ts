@@ -76,12 +76,18 @@ describe.skipIf(!vma || !headers || !hasTestDriver)('beside VMA 3.2.1', () => {
   test('where a resource allows only some types, each difference has a documented reason', () => {
     const reasons = new Set();
     for (const layout of Object.keys(LAYOUTS)) {
-      const { profile } = onTestDriver({ layout }).device;
+      const { device } = onTestDriver({ layout }).device.parts;
+      const { profile } = device;
       const subsets = Array.from({ length: 2 ** profile.memoryTypes.length - 1 }, (_, index) => index + 1);
       const questions = subsets.flatMap((bits) => combinations([1, 32]).map((each) => ({ ...each, bits })));
       for (const [index, theirs] of askVma(profile, questions).entries()) {
         const { usage, bits, ...question } = questions[index];
-        const [ours = -1] = rankMemoryTypes(profile, bits, { ...question, required: 0, deviceUse: usage > 3 });
+        const [ours = -1] = rankMemoryTypes(device, bits, {
+          ...question,
+          required: 0,
+          preferred: 0,
+          deviceUse: usage > 3,
+        });
         if (ours === theirs) continue;
         reasons.add(
           reasonFor(profile, question, ours, theirs) ?? JSON.stringify({ layout, bits, question, ours, theirs }),

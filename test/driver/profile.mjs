@@ -12,7 +12,7 @@ export const HANDLE_TYPES = bits(
     'mtlbuffer mtltexture mtlheap',
 );
 const SEMAPHORE_TYPES = bits('opaque-fd opaque-win32 opaque-win32-kmt d3d12-fence sync-fd');
-const HEAP_FLAGS = bits('device-local multi-instance');
+const HEAP_FLAGS = bits('device-local multi-instance - tile-memory');
 const PROPERTY_FLAGS = bits(
   'device-local host-visible host-coherent host-cached lazily-allocated protected device-coherent device-uncached',
 );

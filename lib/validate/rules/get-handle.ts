@@ -10,7 +10,10 @@ type HandleRule = Rule<MemoryState, number, undefined>;
 function wasRequested({ exportTypes }: MemoryState, handleType: number): Finding {
   if ((exportTypes & handleType) === 0) {
     const problem = `is ${showType(handleType)}, but the memory was allocated to export ${handleTypes.show(exportTypes)}`;
-    return { path: 'handleType', message: `${problem}; name the type in its VkExportMemoryAllocateInfo` };
+    return {
+      path: 'handleType',
+      message: `${problem}; name the type in exportable, or in its VkExportMemoryAllocateInfo`,
+    };
   }
 }
 
