@@ -1,6 +1,6 @@
 // Checks of what callers pass. Each returns the value, so that a property is read once and a getter cannot change it
 // between the check and its use. The busiest keep their rare cases apart, so that V8 finds them small enough to inline.
-import { nearest } from './nearest.js';
+import { adviceOn } from './nearest.js';
 
 /** A short rendering of any value. It runs none of the value's own code. */
 export function show(value: unknown): string {
@@ -26,11 +26,15 @@ export function outOfRange(expected: string, name: string, value: unknown): Rang
   return new RangeError(`Expected ${expected} for ${name}, received ${show(value)}`);
 }
 
-/** `what` is the kind of name, such as 'option' or 'handle type'. */
-export function unknownName(what: string, name: string, value: string, known: readonly string[]): TypeError {
-  const guess = nearest(value, known);
-  const advice = guess === undefined ? '' : `; did you mean '${guess}'?`;
-  return new TypeError(`Unknown ${what} ${show(value)} in ${name}${advice}`);
+/** `what` is the kind of name, such as 'option' or 'handle type'. `meant` is given by a caller that knows. */
+export function unknownName(
+  what: string,
+  name: string,
+  value: string,
+  known: readonly string[],
+  meant?: string,
+): TypeError {
+  return new TypeError(`Unknown ${what} ${show(value)} in ${name}; ${adviceOn(value, known, meant)}`);
 }
 
 /** A whole number, given as a number or a bigint. Nothing is rounded. */

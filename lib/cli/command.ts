@@ -1,6 +1,6 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util';
 
-import { nearest } from '../base/nearest.js';
+import { adviceOn } from '../base/nearest.js';
 import { printable } from './text.js';
 
 export const EXIT = { fine: 0, failed: 1, wrongCall: 2 } as const;
@@ -45,8 +45,8 @@ function refuseUnknownAndRepeated(args: string[], options: Options): void {
   for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
     if (token.kind !== 'option') continue;
     if (!Object.hasOwn(options, token.name)) {
-      const guess = nearest(token.name, [...Object.keys(options), 'help']);
-      throw new UsageError(`Unknown option '${token.rawName}'; did you mean '--${guess}'?`);
+      const known = [...Object.keys(options), 'help'].map((name) => `--${name}`);
+      throw new UsageError(`Unknown option '${token.rawName}'; ${adviceOn(token.name, known)}`);
     }
     if (token.value === '') throw new UsageError(`Option '${token.rawName}' has an empty value`);
     if (token.value !== undefined && seen.has(token.name)) {

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 
 import { VkmemError } from '../base/errors.js';
-import { nearest } from '../base/nearest.js';
+import { adviceOn } from '../base/nearest.js';
 import { EXIT, notify, print, printJson, UsageError, type Command, type ExitCode } from './command.js';
 import * as info from './info.js';
 import * as map from './map/command.js';
@@ -39,7 +39,7 @@ function dispatch(args: readonly string[]): ExitCode | Promise<ExitCode> {
   }
   if (name !== undefined && !command) {
     if (name.startsWith('-')) throw new UsageError(`Expected a command, found '${name}'\n\n${HELP}`);
-    throw new UsageError(`Unknown command '${name}'; did you mean '${nearest(name, [...COMMANDS.keys()])}'?`);
+    throw new UsageError(`Unknown command '${name}'; ${adviceOn(name, [...COMMANDS.keys()])}`);
   }
   if (has('--help', '-h') || args[0] === 'help') {
     print((command?.help ?? HELP).split('\n'));

@@ -1,4 +1,5 @@
 import { uint32, unknownName, wrongType } from '../base/arguments.js';
+import { translate } from './other-names.js';
 
 /** A set of flags: their names, or the raw number. */
 export type Mask<Name extends string> = readonly Name[] | number;
@@ -30,7 +31,7 @@ export class Names<Name extends string> {
     const value = (this.#lookup ??= new Map(Object.entries(this.values))).get(name);
     if (value !== undefined) return value;
     if (typeof name !== 'string') throw wrongType(`the name of a ${this.#what}`, argument, name);
-    throw unknownName(this.#what, argument, name, this.all);
+    throw unknownName(this.#what, argument, name, this.all, translate(name, this.all));
   }
 
   /** The bits of a caller's {@link Mask}. A raw number may hold unknown bits: those are for the rules to report. */

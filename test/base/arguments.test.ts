@@ -36,3 +36,15 @@ it('names a misspelt option', () => {
     "Unknown member 'sixe' in options; did you mean 'size'?",
   );
 });
+
+it.each([
+  ['width', ['format', 'extent', 'usage']],
+  ['timeout', ['signal', 'layout']],
+  ['x', ['y', 'z']],
+  ['transfer', ['transfer-src', 'transfer-dst']],
+  ['bat', ['bit', 'but']],
+])('lists what is allowed for %s, which is no near miss', (given, keys) => {
+  expect(() => options({ [given]: 1 }, 'options', keys)).toThrow(
+    `Unknown member '${given}' in options; expected one of '${keys.join("', '")}'`,
+  );
+});

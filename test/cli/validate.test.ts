@@ -76,7 +76,7 @@ test('rounds no 64-bit number', () => {
 test.each([
   ['VkImportMemoryFdInfoKHR', 'opaque-fd', { fd: -1 }, '00670'],
   ['VkImportMemoryFdInfoKHR', 'dma-buf', { fd: '-1' }, '00670'],
-  ['VkImportMemoryWin32HandleInfoKHR', 'opaque-win32', { handle: 'INVALID_HANDLE_VALUE' }, '00660'],
+  ['VkImportMemoryWin32HandleInfoKHR', 'opaque-win32', { handle: 'INVALID_HANDLE_VALUE' }, '00661'],
 ])('%s of %s with %j breaks a rule, unless handleType is 0', (sType, handleType, members, rule) => {
   const judge = (type: unknown) => verdict({ allocationSize: 1, pNext: { sType, handleType: type, ...members } }, []);
   expect(judge(0)).toMatchObject({ code: 0, violations: [] });

@@ -68,6 +68,8 @@ const ABLEST: DeviceProfile = {
   handleTypes: everyHandleType(false),
 };
 
+const SINGLE_INSTANCE: DeviceProfile['memoryHeaps'] = [{ size: Number.MAX_SAFE_INTEGER, flags: [] }];
+
 const POOREST: DeviceProfile = {
   ...ABLEST,
   apiVersion: '1.1.0',
@@ -83,6 +85,7 @@ const POOREST: DeviceProfile = {
 function extremes({ descriptor }: AllocateFacts): DeviceProfile[] {
   const profiles = [
     ABLEST,
+    { ...ABLEST, memoryHeaps: SINGLE_INSTANCE },
     { ...ABLEST, handleTypes: everyHandleType(true) },
     POOREST,
     { ...POOREST, memoryTypes: POOREST.memoryTypes.slice(0, 1) },
@@ -91,7 +94,7 @@ function extremes({ descriptor }: AllocateFacts): DeviceProfile[] {
   // The device might be the one that exported the payload, with either kind of heap.
   const { deviceUUID, driverUUID, deviceUUIDs } = descriptor;
   const exporter = { ...ABLEST, deviceUUID, driverUUID, deviceGroup: { deviceUUIDs, subsetAllocation: true } };
-  return [...profiles, exporter, { ...exporter, memoryHeaps: [{ size: Number.MAX_SAFE_INTEGER, flags: [] }] }];
+  return [...profiles, exporter, { ...exporter, memoryHeaps: SINGLE_INSTANCE }];
 }
 
 /** The rules that depend on the device are listed as unchecked, and need `profile`. */

@@ -3,6 +3,7 @@
 import { options, outOfRange, show, uint64, unknownName } from '../../base/arguments.js';
 import * as enums from '../../vk/generated/enums.js';
 import { Names } from '../../vk/names.js';
+import { translate } from '../../vk/other-names.js';
 
 export type Spelling = (value: unknown, path: string) => unknown;
 
@@ -92,7 +93,7 @@ function termValue(term: string, path: string, known?: Vocabulary): bigint {
   if (!known) throw outOfRange('a whole number, in plain decimal or starting with 0x,', path, term);
   const { names, pattern } = known;
   const name = pattern.exec(term.toLowerCase().replaceAll('_', '-'))?.[1] ?? term;
-  if (!Object.hasOwn(names.values, name)) throw unknownName('name', path, term, names.all);
+  if (!Object.hasOwn(names.values, name)) throw unknownName('name', path, term, names.all, translate(term, names.all));
   return BigInt(names.parse(name, path));
 }
 
