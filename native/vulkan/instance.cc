@@ -25,8 +25,13 @@ struct GlobalCommands {
   }
 };
 
-VkBool32 Record(VkDebugUtilsMessageSeverityFlagBitsEXT severity, VkDebugUtilsMessageTypeFlagsEXT /*types*/,
+thread_local bool in_support_query = false;
+
+VkBool32 Record(VkDebugUtilsMessageSeverityFlagBitsEXT severity, VkDebugUtilsMessageTypeFlagsEXT types,
                 const VkDebugUtilsMessengerCallbackDataEXT* data, void* log) {
+  const bool is_remark = severity == VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT &&
+                         types == VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT;
+  if (in_support_query && is_remark) return VK_FALSE;
   const auto text = [](const char* chars) { return chars != nullptr ? chars : ""; };
   static_cast<MessageLog*>(log)->Add(
       {static_cast<uint32_t>(severity), text(data->pMessageIdName), text(data->pMessage)});
@@ -45,6 +50,9 @@ VkDebugUtilsMessengerCreateInfoEXT MessengerInfo(MessageLog* log) {
 }
 
 }  // namespace
+
+SupportQuery::SupportQuery() { in_support_query = true; }
+SupportQuery::~SupportQuery() { in_support_query = false; }
 
 void MessageLog::Add(Message message) {
   const std::lock_guard lock(mutex_);

@@ -28,6 +28,16 @@ class MessageLog {
   std::vector<Message> messages_;
 };
 
+// While one lives, the driver's warnings on this thread are not logged. RADV, hasvk and Honeykrisp send one whenever
+// they answer that an image is not supported (vk_errorf in radv_formats.c), and to vkmem that is just an answer.
+class SupportQuery {
+ public:
+  SupportQuery();
+  SupportQuery(const SupportQuery&) = delete;
+  SupportQuery& operator=(const SupportQuery&) = delete;
+  ~SupportQuery();
+};
+
 PFN_vkGetInstanceProcAddr LoadVulkan(const std::string& library);
 
 class Instance {

@@ -158,6 +158,7 @@ Napi::Value ImageSupport(State& state, const Instance& vk, VkPhysicalDevice devi
     modifier.drmFormatModifier = ReadModifier(description);
     Chain(info, modifier);
   }
+  const SupportQuery query;
   const VkResult status = vk.vkGetPhysicalDeviceImageFormatProperties2(device, &info, &result);
   if (status == VK_ERROR_FORMAT_NOT_SUPPORTED) return state.env.Null();
   Check(status, "vkGetPhysicalDeviceImageFormatProperties2");

@@ -14,8 +14,8 @@ function mesaEnvironment(manifest, preload = []) {
     ...selectDriver(manifest),
     VKMEM_BED_LINKER: provide('mesa-26').linker,
     VKMEM_BED_PRELOAD: preload.join(':'),
-    // The system's implicit layers belong to another Mesa.
-    VK_LOADER_LAYERS_DISABLE: '~implicit~',
+    // The system's implicit layers belong to another Mesa, so the loader is sent to a folder that has none.
+    VK_IMPLICIT_LAYER_PATH: import.meta.dirname,
     MESA_SHADER_CACHE_DISABLE: 'true',
   };
 }
