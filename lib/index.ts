@@ -28,7 +28,14 @@ export type {
   SemaphoreHandleType,
 } from './vk/generated/enums.js';
 export type { Mask } from './vk/names.js';
-export type { DeviceFeatures, DeviceLimits, DeviceProfile, ExternalSupport, SemaphoreSupport } from './vk/profile.js';
+export type {
+  DeviceFeatures,
+  DeviceLimits,
+  DeviceProfile,
+  ExternalSupport,
+  HandleTypeSupport,
+  SemaphoreSupport,
+} from './vk/profile.js';
 export * from './handles/index.js';
 export * from './device/index.js';
 export * from './allocator/index.js';

@@ -42,16 +42,15 @@ function describe(index: number, profile: DeviceProfile): string[] {
   ];
   const heaps = profile.memoryHeaps.map(({ size, flags }, heap) => [String(heap), formatBytes(size), list(flags)]);
   const types = profile.memoryTypes.map((type, i) => [String(i), String(type.heapIndex), list(type.propertyFlags)]);
-  const handles = Object.entries(profile.handleTypes).map(([name, { buffer, image }]) => [
+  const handles = Object.entries(profile.handleTypes).map(([name, { buffer, image, linearImage }]) => [
     name,
-    abilities(buffer),
-    abilities(image),
+    ...[buffer, image, linearImage ?? image].map(abilities),
   ]);
   const tables = [
     about,
     [['heap', 'size', 'flags'], ...heaps],
     [['memory type', 'heap', 'properties'], ...types],
-    [['handle type', 'buffer', 'image'], ...(handles.length > 0 ? handles : [['none']])],
+    [['handle type', 'buffer', 'optimal image', 'linear image'], ...(handles.length > 0 ? handles : [['none']])],
     [['limit', 'value'], ...Object.entries(limits).map(([name, value]) => [name, String(value)])],
   ];
   return [`Device ${index}: ${profile.name}`, ...tables.flatMap((rows) => [...table(rows), ''])];

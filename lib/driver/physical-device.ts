@@ -14,7 +14,13 @@ import {
   memoryProperties,
 } from '../vk/generated/enums.js';
 import { handleTypesOf } from '../vk/handle-type-extensions.js';
-import { FEATURES, type DeviceFeatures, type DeviceProfile, type ExternalSupport } from '../vk/profile.js';
+import {
+  FEATURES,
+  type DeviceFeatures,
+  type DeviceProfile,
+  type ExternalSupport,
+  type HandleTypeSupport,
+} from '../vk/profile.js';
 import { knownFeatures, memoryExtensions, VULKAN_1_1, VULKAN_1_2 } from './extensions.js';
 import { explainingNoDriver, type Instance } from './instance.js';
 
@@ -39,6 +45,7 @@ const TYPICAL_IMAGE: ImageInfo = {
   flags: 0,
   handleTypes: 0,
 };
+const TYPICAL_LINEAR_IMAGE: ImageInfo = { ...TYPICAL_IMAGE, tiling: imageTilings.values.linear };
 
 /** The devices of Vulkan 1.1 and later, in the loader's order. */
 export function listPhysicalDevices(instance: Instance): PhysicalDevice[] {
@@ -121,13 +128,14 @@ function deepFreeze<Value>(value: Value): Value {
 }
 
 function handleTypeSupport({ native, id }: Instance, handle: bigint, known: number): DeviceProfile['handleTypes'] {
-  const support: Record<string, { buffer: ExternalSupport; image: ExternalSupport }> = {};
+  const support: Record<string, HandleTypeSupport> = {};
   for (const name of handleTypes.namesOf(known)) {
     const type = handleTypes.values[name];
     const buffer = externalSupport(native.bufferSupport(id, handle, 0, TYPICAL_BUFFER_USAGE, type));
     const image = externalSupport(native.imageSupport(id, handle, TYPICAL_IMAGE, type));
-    if ([buffer, image].some(({ exportable, importable }) => exportable || importable))
-      support[name] = { buffer, image };
+    const linearImage = externalSupport(native.imageSupport(id, handle, TYPICAL_LINEAR_IMAGE, type));
+    if ([buffer, image, linearImage].some(({ exportable, importable }) => exportable || importable))
+      support[name] = { buffer, image, linearImage };
   }
   return support;
 }

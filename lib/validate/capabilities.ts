@@ -4,7 +4,7 @@ import { structures } from '../chain/links.js';
 import type { Request } from '../chain/request.js';
 import { allocateFlags, externalFeatures, handleTypes, memoryProperties } from '../vk/generated/enums.js';
 import { handleTypesOf } from '../vk/handle-type-extensions.js';
-import type { DeviceFeatures, DeviceLimits, DeviceProfile, ExternalSupport } from '../vk/profile.js';
+import type { DeviceFeatures, DeviceLimits, DeviceProfile, ExternalSupport, HandleTypeSupport } from '../vk/profile.js';
 
 export interface ExternalMemoryProperties {
   readonly features: number;
@@ -71,8 +71,8 @@ export class DeviceCapabilities {
   readonly handleTypes: number;
   /** Whether the device has the structure and flags of buffer device addresses, which Vulkan 1.2 took over. */
   readonly knowsDeviceAddress: boolean;
-  /** Support for the profile's typical buffer, its typical image, and either. */
-  readonly typical: Readonly<Record<'buffer' | 'image' | 'either', readonly Support[]>>;
+  /** Support for the profile's typical buffer, its typical image in each tiling and in either, and any of them. */
+  readonly typical: Readonly<Record<'buffer' | 'optimal' | 'linear' | 'image' | 'either', readonly Support[]>>;
 
   constructor(profile: DeviceProfile) {
     const { extensions, memoryHeaps } = profile;
@@ -96,10 +96,18 @@ export class DeviceCapabilities {
     this.structures = Object.values(structures).reduce((bits, each) => (isProvided(each) ? bits | each.bit : bits), 0);
     this.handleTypes = CORE_HANDLE_TYPES | handleTypesOf(extensions);
 
-    const tableOf = (kind: 'buffer' | 'image') =>
-      new SupportTable(Object.entries(profile.handleTypes).map(([type, support]) => [type, support[kind]]));
-    const [buffer, image] = [tableOf('buffer'), tableOf('image')];
-    this.typical = { buffer: [buffer], image: [image], either: [buffer, image] };
+    const tableOf = (kind: keyof HandleTypeSupport) =>
+      new SupportTable(
+        Object.entries(profile.handleTypes).map(([type, support]) => [type, support[kind] ?? support.image]),
+      );
+    const [buffer, optimal, linear] = [tableOf('buffer'), tableOf('image'), tableOf('linearImage')];
+    this.typical = {
+      buffer: [buffer],
+      optimal: [optimal],
+      linear: [linear],
+      image: [optimal, linear],
+      either: [buffer, optimal, linear],
+    };
   }
 
   /** The physical devices that get an instance of the memory. */

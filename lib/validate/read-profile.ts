@@ -93,11 +93,9 @@ function readFeatures(value: unknown): DeviceFeatures {
 function readHandleTypes(value: unknown): DeviceProfile['handleTypes'] {
   const entries = Object.entries(object(value, 'profile.handleTypes')).map(([type, support]) => {
     const path = `profile.handleTypes.${oneOf(type, 'profile.handleTypes', handleTypes.all)}`;
-    const { buffer, image } = object(support, path);
-    return [
-      type,
-      { buffer: readExternalSupport(buffer, `${path}.buffer`), image: readExternalSupport(image, `${path}.image`) },
-    ];
+    const given = object(support, path);
+    const kinds = ['buffer', 'image', ...(given.linearImage === undefined ? [] : ['linearImage'])];
+    return [type, Object.fromEntries(kinds.map((kind) => [kind, readExternalSupport(given[kind], `${path}.${kind}`)]))];
   });
   return Object.fromEntries(entries) as DeviceProfile['handleTypes'];
 }

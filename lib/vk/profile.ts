@@ -58,6 +58,16 @@ export interface SemaphoreSupport {
   readonly compatibleHandleTypes: readonly SemaphoreHandleType[];
 }
 
+/** What a device can do with one handle type. */
+export interface HandleTypeSupport {
+  /** For a storage buffer. */
+  readonly buffer: ExternalSupport;
+  /** For a sampled 2D RGBA8 image with optimal tiling. */
+  readonly image: ExternalSupport;
+  /** For the same image with linear tiling. A profile that an earlier release saved lacks it. */
+  readonly linearImage?: ExternalSupport;
+}
+
 /** The limits that bear on memory, under their Vulkan names. */
 export interface DeviceLimits {
   /** How many `VkDeviceMemory` objects may be alive at once, imports included. */
@@ -111,13 +121,8 @@ export interface DeviceProfile {
   readonly features: DeviceFeatures;
   /** The device extensions that bear on memory and are enabled, or would be on opening. */
   readonly extensions: readonly string[];
-  /**
-   * Support for a storage buffer and for a sampled 2D RGBA8 image; other resources may differ. A handle type that
-   * neither can use is left out.
-   */
-  readonly handleTypes: Readonly<
-    Partial<Record<HandleType, { readonly buffer: ExternalSupport; readonly image: ExternalSupport }>>
-  >;
+  /** Support for typical resources; others may differ. A handle type that none of them can use is left out. */
+  readonly handleTypes: Readonly<Partial<Record<HandleType, HandleTypeSupport>>>;
   /**
    * The handle types that binary and timeline semaphores can be exported as or imported from. A profile that an earlier
    * release saved does not say.

@@ -11,6 +11,9 @@ const faults = {
   copy: () => {
     require('vkmem').DeviceBuffer.prototype.write = () => Promise.resolve();
   },
+  map: () => {
+    require('vkmem').DeviceBuffer.prototype.map = () => new ArrayBuffer(0);
+  },
 };
 
 if (process.argv[2] === role) {

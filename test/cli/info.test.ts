@@ -27,8 +27,8 @@ describe.skipIf(!hasTestDriver)('on the test driver', () => {
         '  2            1     host-visible, host-cached',
       ].join('\n'),
     );
-    expect(stdout).toMatch(new RegExp(`\n  ${opaque} +export, import +export, import \\(dedicated only\\)\n`));
-    expect(stdout).toMatch(/\n {2}host-allocation +import +import\n/);
+    expect(stdout).toMatch(new RegExp(`\n  ${opaque} +export, import( +export, import \\(dedicated only\\)){2}\n`));
+    expect(stdout).toMatch(/\n {2}host-allocation +import +import +import\n/);
   });
 
   test('lists each device, or those that --device selects under their own indices', () => {

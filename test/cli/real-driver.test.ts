@@ -33,12 +33,12 @@ test('selftest makes each kind of round trip', ({ skip }) => {
     error: null,
     failed: [],
   });
-  const passed = results
-    .filter(({ status }) => status === 'passed')
-    .map((each) => `${each.placement} ${each.resource}`);
+  const passed = results.filter(({ status }) => status === 'passed').map((each) => `${each.placement} ${each.sample}`);
   // A GPU's driver may require dedicated memory for all that it exports.
-  const pooled = profile.type === 'cpu' ? ['pooled buffer', 'pooled image'] : [];
-  expect(passed).toEqual(expect.arrayContaining(['dedicated buffer', 'dedicated image', ...pooled]));
+  const pooled = profile.type === 'cpu' ? ['pooled buffer', 'pooled image', 'pooled linear image'] : [];
+  expect(passed).toEqual(
+    expect.arrayContaining(['dedicated buffer', 'dedicated image', 'dedicated linear image', ...pooled]),
+  );
 });
 
 test('selftest --require-gpu fails on a software device', ({ skip }) => {

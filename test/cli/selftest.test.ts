@@ -21,6 +21,8 @@ function selftest(options: object, args: string[] = [], env: NodeJS.ProcessEnv =
 }
 
 const OPAQUE = process.platform === 'win32' ? 'opaque-win32' : 'opaque-fd';
+/** In one memory type of one handle type: a buffer, an image and a linear image, each dedicated and pooled. */
+const CELLS = 6;
 /** Shares one handle type, and only in memory that the host cannot map. */
 const ONE_ROW = {
   types: [
@@ -57,7 +59,7 @@ describe.skipIf(!hasTestDriver)('on the test driver', () => {
     const { device, results } = report();
     const expected = device!.memoryTypes.flatMap(({ propertyFlags }) => {
       const usable = !propertyFlags.some((flag) => flag === 'protected' || flag === 'lazily-allocated');
-      return Array<string>(4).fill(usable ? 'passed' : 'skipped');
+      return Array<string>(CELLS).fill(usable ? 'passed' : 'skipped');
     });
     expect(results.map(({ status }) => status)).toEqual(expected);
   });
@@ -67,39 +69,56 @@ describe.skipIf(!hasTestDriver)('on the test driver', () => {
     const passed = report().results.filter(({ status }) => status === 'passed');
     expect(code).toBe(0);
     expect(new Set(passed.map(({ handleType }) => handleType)).size).toBe(2);
-    expect(passed).toHaveLength(2 * 3 * 4);
+    expect(passed).toHaveLength(2 * 3 * CELLS);
   });
 
   test('shows progress, and a matrix that says why a cell was skipped', () => {
     const handleTypes = { ...ONE_ROW.handleTypes, [OPAQUE]: { image: { dedicatedOnly: true } } };
     const { code, stdout, stderr, junit } = selftest({ ...ONE_ROW, handleTypes, name: 'A <GPU> & "more"' });
     expect(code).toBe(0);
-    expect(stderr).toContain(`[2/8] ${OPAQUE}, memory type 0, pooled buffer: passed\n`);
-    expect(stdout).toMatch(/dedicated buffer +pooled buffer +dedicated image +pooled image\n/);
-    expect(stdout).toMatch(/ 0 device-local +pass +pass +pass +skip \[1\]\n/);
-    expect(stdout).toContain('[1] the driver requires dedicated memory for such images\n');
-    expect(stdout).toContain('3 passed, 0 failed, 5 skipped on A <GPU> & "more"\n');
+    expect(stderr).toContain(`[2/12] ${OPAQUE}, memory type 0, pooled buffer: passed\n`);
+    expect(stderr).not.toContain('skipped');
+    expect(stdout).toContain(`\n  ${OPAQUE.padEnd(22)}  type 0  type 1\n  dedicated buffer        pass    [2]\n`);
+    expect(stdout).toMatch(/pooled linear image +\[1\] +\[2\]\n/);
+    expect(stdout).toContain('  type 1  host-visible host-coherent\n');
+    expect(stdout).toContain('[1] skipped: the driver requires dedicated memory for it\n');
+    expect(stdout).toContain('4 passed, 0 failed, 8 skipped on A <GPU> & "more"\n');
     const totals = ['tests', 'failures', 'skipped'].map((name) => junit('testsuite')[0]!.getAttribute(name));
-    expect([totals, junit('testcase').length, junit('skipped').length]).toEqual([['8', '0', '5'], 8, 5]);
+    expect([totals, junit('testcase').length, junit('skipped').length]).toEqual([['12', '0', '8'], 12, 8]);
     expect(junit('property')[0]!.getAttribute('value')).toBe('A <GPU> & "more"');
+  });
+
+  test('keeps its tables within 100 columns however many memory types there are', () => {
+    const types = [...ONE_ROW.types, ...Array(30).fill(ONE_ROW.types[1])];
+    const lines = selftest({ ...ONE_ROW, types }).stdout.split('\n');
+    expect(Math.max(...lines.map((line) => line.length))).toBeLessThanOrEqual(100);
+    const headings = lines.filter((line) => line.includes(OPAQUE)).flatMap((line) => line.match(/type \d+/g));
+    expect(headings).toEqual(types.map((_, index) => `type ${index}`));
+  });
+
+  test('fails a mapping that shows other bytes than read() does', () => {
+    const { code, failures } = selftest({ handleTypes: ONE_ROW.handleTypes }, [], plant('importer import map').env);
+    const message = expect.stringContaining('mapped bytes differ from what the exporter wrote');
+    expect({ code, failures }).toEqual({ code: 1, failures: [message] });
   });
 
   test('fails a driver whose import shares nothing', () => {
     const { code, failures } = selftest({ ...ONE_ROW, pretendImports: true });
     expect(code).toBe(1);
     expect(failures).toEqual(
-      Array(4).fill(expect.stringMatching(/importer.* bytes differ from what the exporter wrote/)),
+      Array(CELLS).fill(expect.stringMatching(/importer.* bytes differ from what the exporter wrote/)),
     );
   });
 
   test.each([
     ['importer import copy', /exporter.* bytes differ from what the importer wrote/],
     ['importer import crash', /importer, at the step 'import', (was killed|exited)/],
+    ['exporter importOwn crash', /exporter, at the step 'importOwn', (was killed|exited)/],
     ['exporter export crash', /exporter, at the step 'export', (was killed|exited)/],
   ])('the fault "%s" fails its cell alone', (fault, message) => {
     const { code, stdout, failures } = selftest(ONE_ROW, [], plant(fault).env);
     expect({ code, failures }).toEqual({ code: 1, failures: [expect.stringMatching(message)] });
-    expect(stdout).toMatch(/ FAIL +pass +pass +pass\n/);
+    expect(stdout).toMatch(/dedicated buffer +FAIL .*\n +pooled buffer +pass /);
     expect(stdout).toMatch(message);
   });
 
@@ -107,7 +126,7 @@ describe.skipIf(!hasTestDriver)('on the test driver', () => {
     const { env, struck } = plant('importer import hang');
     const { code, stdout, failures } = selftest(ONE_ROW, ['--timeout', '5'], env);
     expect({ code, failures }).toEqual({ code: 1, failures: [expect.stringContaining('no answer within 5 s')] });
-    expect(stdout).toContain('3 passed, 1 failed');
+    expect(stdout).toContain(`${CELLS - 1} passed, 1 failed`);
     await ended(struck());
   });
 

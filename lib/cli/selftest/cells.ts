@@ -1,14 +1,16 @@
 import type { DeviceProfile, HandleType } from '../../index.js';
+import { SAMPLES, type Sample, type SampleName } from './samples.js';
 
-export const VARIANTS = [
-  { resource: 'buffer', placement: 'dedicated' },
-  { resource: 'buffer', placement: 'pooled' },
-  { resource: 'image', placement: 'dedicated' },
-  { resource: 'image', placement: 'pooled' },
-] as const;
+const PLACEMENTS = ['dedicated', 'pooled'] as const;
 
-/** One round trip, and one entry in the matrix. */
-export type Cell = { readonly handleType: HandleType; readonly memoryTypeIndex: number } & (typeof VARIANTS)[number];
+/** One round trip, and one entry in the tables. */
+export interface Cell {
+  readonly handleType: HandleType;
+  readonly memoryTypeIndex: number;
+  readonly resource: Sample['resource'];
+  readonly sample: SampleName;
+  readonly placement: (typeof PLACEMENTS)[number];
+}
 
 export interface Outcome {
   readonly status: 'passed' | 'failed' | 'skipped';
@@ -27,19 +29,27 @@ export interface Report {
   readonly results: readonly Result[];
 }
 
-/** Every variant in every memory type, for each handle type that the device exports. */
-export function cellsOf({ handleTypes, memoryTypes }: DeviceProfile): Cell[] {
-  return Object.entries(handleTypes)
-    .filter(([, { buffer, image }]) => buffer.exportable || image.exportable)
-    .flatMap(([handleType]) =>
-      memoryTypes.flatMap((_, memoryTypeIndex) =>
-        VARIANTS.map((variant) => ({ handleType: handleType as HandleType, memoryTypeIndex, ...variant })),
+/** Every sample, placed both ways in every memory type, for each handle type that the device exports any of them as. */
+export function cellsOf(profile: DeviceProfile): Cell[] {
+  const variants = (Object.keys(SAMPLES) as SampleName[]).flatMap((sample) =>
+    PLACEMENTS.map((placement) => ({ resource: SAMPLES[sample].resource, sample, placement })),
+  );
+  return (Object.keys(profile.handleTypes) as HandleType[])
+    .filter((handleType) => Object.values(SAMPLES).some((sample) => sample.support(profile, handleType)?.exportable))
+    .flatMap((handleType) =>
+      profile.memoryTypes.flatMap((_, memoryTypeIndex) =>
+        variants.map((variant) => ({ handleType, memoryTypeIndex, ...variant })),
       ),
     );
 }
 
-export function nameOf({ handleType, memoryTypeIndex, placement, resource }: Cell): string {
-  return `${handleType}, memory type ${memoryTypeIndex}, ${placement} ${resource}`;
+export function nameOf({ handleType, memoryTypeIndex, placement, sample }: Cell): string {
+  return `${handleType}, memory type ${memoryTypeIndex}, ${placement} ${sample}`;
+}
+
+/** Where a cell is shown. Cells with the same title make one table. */
+export function positionOf(cell: Cell): { title: string; row: string; column: string } {
+  return { title: cell.handleType, row: `${cell.placement} ${cell.sample}`, column: `type ${cell.memoryTypeIndex}` };
 }
 
 export function countOf(results: readonly Outcome[], status: Outcome['status']): number {

@@ -31,6 +31,7 @@ class Pair {
       if (obstacle !== null) return { status: 'skipped', reason: obstacle };
       await this.#exporter.run('export');
       await Promise.all([this.#exporter.run('send'), this.#importer.run('import')]);
+      await this.#exporter.run('importOwn');
       await this.#exporter.run('verify');
       return { status: 'passed', reason: null };
     } catch (error) {
@@ -64,7 +65,8 @@ export async function runSelftest(choice: DeviceChoice, seconds: number): Promis
       const start = performance.now();
       const outcome = await pair.roundTrip(cell);
       results.push({ ...cell, ...outcome, milliseconds: Math.round(performance.now() - start) });
-      notify(`[${results.length}/${cells.length}] ${nameOf(cell)}: ${outcome.status}`);
+      if (outcome.status !== 'skipped')
+        notify(`[${results.length}/${cells.length}] ${nameOf(cell)}: ${outcome.status}`);
       if (outcome.status === 'failed') {
         // A lost device or a stray message would fail the next cell too.
         pair.kill();

@@ -1,6 +1,7 @@
 // What the two processes do. A round trip is: the exporter allocates and writes; the importer reads that and writes its
-// answer; the exporter reads the answer, which it could not if the import had been a copy.
-import { createHash, randomUUID } from 'node:crypto';
+// answer; the exporter reads the answer, which it could not if the import had been a copy, first through an import of
+// its own and then from the original.
+import { randomUUID } from 'node:crypto';
 
 import {
   Allocator,
@@ -11,36 +12,27 @@ import {
   type Channel,
   type ChannelServer,
   type Device,
-  type DeviceBuffer,
-  type DeviceImage,
   type DeviceProfile,
   type ExportedMemory,
   type OpenDeviceOptions,
 } from '../../index.js';
 import type { Cell } from './cells.js';
+import { obstacleTo } from './obstacles.js';
+import { expectPattern, pattern, type Trip } from './patterns.js';
+import { SAMPLES, type Resource } from './samples.js';
 
 export type DeviceChoice = Pick<OpenDeviceOptions, 'device' | 'library' | 'requireGpu'>;
 
-type Resource = DeviceBuffer | DeviceImage;
-
-// No powers of two, so that a wrong row pitch or a rounded size shows. The usages are those that profiles describe.
-const [WIDTH, HEIGHT] = [200, 150];
-const BYTES = WIDTH * HEIGHT * 4;
-const BUFFER = { size: BYTES, usage: ['storage-buffer', 'transfer-src', 'transfer-dst'] } as const;
-const IMAGE = {
-  format: 'r8g8b8a8-unorm',
-  extent: { width: WIDTH, height: HEIGHT },
-  usage: ['sampled', 'transfer-src', 'transfer-dst'],
-} as const;
 /** Room for three resources however the driver pads them, and small enough for any heap. */
 const BLOCK_SIZE = 4 * 2 ** 20;
 
 interface Offer {
   readonly allocator: Allocator;
   readonly cell: Cell;
-  /** Makes the patterns differ from those that an earlier cell left in recycled memory. */
-  readonly seed: string;
+  readonly trip: Trip;
   readonly shared: Resource;
+  /** Mapped before the export, and held through all that follows. */
+  readonly mapped: ArrayBuffer | undefined;
   /** What lies before and after `shared` in a pool's block. */
   readonly neighbours: readonly Resource[];
 }
@@ -83,22 +75,21 @@ export class Steps {
     const obstacle = obstacleTo(cell, this.#device);
     if (obstacle !== null) return obstacle;
 
-    const allocator = new Allocator(this.#device);
     const { memoryTypeIndex, handleType } = cell;
+    const sample = SAMPLES[cell.sample];
+    const allocator = new Allocator(this.#device);
     const pool = allocator.createPool({ memoryTypeIndex, exportable: [handleType], blockSize: BLOCK_SIZE });
     const dedicated = cell.placement === 'dedicated';
-    const create = (): Resource =>
-      cell.resource === 'buffer'
-        ? pool.createBuffer({ ...BUFFER, dedicated })
-        : pool.createImage({ ...IMAGE, dedicated });
+    const maps = sample.fromMapped !== undefined && isHostVisible(this.#device, memoryTypeIndex);
+    const create = () => sample.create(pool, { dedicated, hostAccess: maps ? 'random' : 'none' });
     const neighbours = dedicated ? [] : [create()];
     const shared = create();
     if (!dedicated) neighbours.push(create());
 
-    const seed = randomUUID();
-    await shared.write(pattern(seed, 'offer'));
-    for (const neighbour of neighbours) await neighbour.write(pattern(seed, 'neighbour'));
-    this.#offer = { allocator, cell, seed, shared, neighbours };
+    const trip = { sample: cell.sample, seed: randomUUID(), maps };
+    await shared.write(pattern(trip, 'offer'));
+    for (const neighbour of neighbours) await neighbour.write(pattern(trip, 'neighbour'));
+    this.#offer = { allocator, cell, trip, shared, mapped: maps ? shared.map() : undefined, neighbours };
     return null;
   }
 
@@ -115,29 +106,31 @@ export class Steps {
   }
 
   async send(): Promise<void> {
-    await this.#channel.send(this.#offer.seed, [this.#exported]);
-    this.#exported.dispose();
+    await this.#channel.send(this.#offer.trip, [this.#exported]);
   }
 
   async import(): Promise<void> {
     const received = await this.#channel.receive();
     const exported = received?.attachments[0];
     if (!received || !exported) throw new Error('no memory arrived on the channel');
-    const seed = received.message as string;
-    const isImage = exported.descriptor.resource?.kind === 'image';
-    const resource = isImage ? this.#device.importImage(exported) : this.#device.importBuffer(exported);
-    exported.dispose();
-    await expectBytes(resource, pattern(seed, 'offer'), 'what the exporter wrote');
-    await resource.write(pattern(seed, 'answer'));
+    const trip = received.message as Trip;
+    const resource = this.#import(exported);
+    await expectPattern(resource, trip, 'offer');
+    await resource.write(pattern(trip, 'answer'));
+    resource.dispose();
+  }
+
+  /** Some drivers share one mapping among all imports of a memory, so that freeing this one could unmap the original. */
+  async importOwn(): Promise<void> {
+    const resource = this.#import(this.#exported);
+    await expectPattern(resource, this.#offer.trip, 'answer');
     resource.dispose();
   }
 
   async verify(): Promise<void> {
-    const { allocator, seed, shared, neighbours } = this.#offer;
-    await expectBytes(shared, pattern(seed, 'answer'), 'what the importer wrote');
-    for (const neighbour of neighbours) {
-      await expectBytes(neighbour, pattern(seed, 'neighbour'), 'what a neighbour in the block held');
-    }
+    const { allocator, trip, shared, mapped, neighbours } = this.#offer;
+    await expectPattern(shared, trip, 'answer', mapped);
+    for (const neighbour of neighbours) await expectPattern(neighbour, trip, 'neighbour');
     allocator.dispose();
   }
 
@@ -145,44 +138,16 @@ export class Steps {
     this.#channel.dispose();
     this.#device.dispose();
   }
-}
 
-function obstacleTo({ handleType, memoryTypeIndex, resource, placement }: Cell, device: Device): string | null {
-  const { exportable, importable, dedicatedOnly } = device.profile.handleTypes[handleType]![resource];
-  const { propertyFlags } = device.profile.memoryTypes[memoryTypeIndex]!;
-  if (!/^(opaque-|dma-buf|d3d)/.test(handleType)) return `${handleType} is neither an fd nor a Win32 handle`;
-  if (!exportable || !importable) return `the device cannot both export and import ${resource}s as ${handleType}`;
-  if (propertyFlags.includes('protected')) return 'protected memory cannot be read back';
-  if (propertyFlags.includes('lazily-allocated')) return 'lazily allocated memory holds only transient attachments';
-  if (propertyFlags.includes('device-coherent') && !device.profile.features.deviceCoherentMemory) {
-    return 'the device lacks the deviceCoherentMemory feature';
+  /** Disposes of `exported`. */
+  #import(exported: ExportedMemory): Resource {
+    const isImage = exported.descriptor.resource?.kind === 'image';
+    const resource = isImage ? this.#device.importImage(exported) : this.#device.importBuffer(exported);
+    exported.dispose();
+    return resource;
   }
-
-  const handleTypes = [handleType];
-  const sample =
-    resource === 'buffer'
-      ? device.createBuffer({ ...BUFFER, handleTypes })
-      : device.createImage({ ...IMAGE, handleTypes });
-  const { memoryTypeBits, requiresDedicatedAllocation } = sample.memoryRequirements;
-  sample.dispose();
-  if (((memoryTypeBits >>> memoryTypeIndex) & 1) === 0)
-    return `the driver allows no such ${resource} in this memory type`;
-  if (placement === 'pooled' && (dedicatedOnly || requiresDedicatedAllocation)) {
-    return `the driver requires dedicated memory for such ${resource}s`;
-  }
-  return null;
 }
 
-function pattern(seed: string, purpose: 'offer' | 'answer' | 'neighbour'): Uint8Array {
-  return createHash('shake128', { outputLength: BYTES }).update(`${seed} ${purpose}`).digest();
-}
-
-async function expectBytes(resource: Resource, expected: Uint8Array, what: string): Promise<void> {
-  const actual = await resource.read();
-  const first = expected.findIndex((byte, index) => byte !== actual[index]);
-  if (first === -1) return;
-  const count = expected.filter((byte, index) => byte !== actual[index]).length;
-  throw new Error(
-    `${count} of ${expected.length} bytes differ from ${what}; byte ${first} is ${actual[first]}, not ${expected[first]}`,
-  );
+function isHostVisible({ profile }: Device, memoryTypeIndex: number): boolean {
+  return profile.memoryTypes[memoryTypeIndex]!.propertyFlags.includes('host-visible');
 }

@@ -4,7 +4,7 @@ import { isOneOf } from '../../chain/handle-types.js';
 import type { Link } from '../../chain/link.js';
 import type { Reference } from '../../chain/reference.js';
 import type { Request } from '../../chain/request.js';
-import { externalFeatures, handleTypes, handleTypesNV } from '../../vk/generated/enums.js';
+import { externalFeatures, handleTypes, handleTypesNV, imageTilings } from '../../vk/generated/enums.js';
 import { HANDLE_TYPE_EXTENSIONS, handleTypesOf } from '../../vk/handle-type-extensions.js';
 import { UNSUPPORTED, type DeviceCapabilities, type ExternalMemoryProperties, type Support } from '../capabilities.js';
 import type { Facts } from '../gather.js';
@@ -28,7 +28,9 @@ export function candidates(request: Request, { typical }: DeviceCapabilities, fa
   const member = dedicatedResource(request);
   const resource = facts.resource(member);
   if (resource?.support !== undefined) return [resource.support];
-  const kind = member?.role ?? resource?.createInfo?.kind;
+  const info = resource?.createInfo;
+  if (info?.kind === 'image') return info.tiling === imageTilings.values.optimal ? typical.optimal : typical.linear;
+  const kind = member?.role ?? info?.kind;
   return kind === 'buffer' ? typical.buffer : kind === 'image' ? typical.image : typical.either;
 }
 
