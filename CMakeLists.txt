@@ -1,8 +1,8 @@
-# The development build, driven by cmake-js (`npm run build:native`). Users and prebuilds go through binding.gyp.
+# The development build, driven by cmake-js (`npm run build:native`), and the prebuilds. Users go through binding.gyp.
 cmake_minimum_required(VERSION 3.22)
 project(vkmem LANGUAGES CXX)
 
-set(NODE_HEADERS "" CACHE PATH "Folder that holds node_api.h and uv.h")
+set(NODE_HEADERS "" CACHE PATH "Folder that holds node_api.h and, except on Windows, uv.h")
 set(VULKAN_HEADERS "" CACHE PATH "Folder that holds the official vulkan/vulkan.h; enables the test driver")
 set(BED_HEADERS "" CACHE PATH "Folder that holds the kernel's drm/ and vulkan/utility/; enables the test beds")
 option(VKMEM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
@@ -19,8 +19,12 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
   set(fatal_warnings -Werror)
 endif()
-# `VkFoo info{VK_STRUCTURE_TYPE_FOO}` is how Vulkan code zeroes the remaining members.
-add_compile_options(-Wall -Wextra -Wpedantic ${fatal_warnings} -Wno-missing-field-initializers)
+if(MSVC)
+  add_compile_options(/W4 /permissive- /utf-8 /bigobj)
+else()
+  # `VkFoo info{VK_STRUCTURE_TYPE_FOO}` is how Vulkan code zeroes the remaining members.
+  add_compile_options(-Wall -Wextra -Wpedantic ${fatal_warnings} -Wno-missing-field-initializers)
+endif()
 if(VKMEM_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g1 -O1)
   # This check opens a pipe to probe memory, and so misfires in the tests that run out of fds.
@@ -49,6 +53,20 @@ target_link_libraries(vkmem PRIVATE ${CMAKE_JS_LIB} ${CMAKE_DL_LIBS})
 if(WIN32)
   target_compile_definitions(vkmem PRIVATE NOMINMAX WIN32_LEAN_AND_MEAN)
   target_link_libraries(vkmem PRIVATE advapi32)
+else()
+  target_link_libraries(vkmem PRIVATE pthread)
+  # The addon's threads outlive the worker that loaded it.
+  target_link_options(vkmem PRIVATE LINKER:-z,nodelete)
+endif()
+if(MSVC)
+  # cmake-js only names the import library. CMAKE_JS_SRC binds it to the host, whatever that file is called.
+  add_custom_command(OUTPUT ${CMAKE_JS_NODELIB_TARGET} VERBATIM COMMAND
+    ${CMAKE_AR} /def:${CMAKE_JS_NODELIB_DEF} /out:${CMAKE_JS_NODELIB_TARGET} /machine:${MSVC_CXX_ARCHITECTURE_ID})
+  add_custom_target(node_lib DEPENDS ${CMAKE_JS_NODELIB_TARGET})
+  add_dependencies(vkmem node_lib)
+  target_sources(vkmem PRIVATE ${CMAKE_JS_SRC})
+  target_link_libraries(vkmem PRIVATE delayimp)
+  target_link_options(vkmem PRIVATE /DELAYLOAD:node.exe)
 endif()
 if(MINGW)
   target_link_options(vkmem PRIVATE -static -s)

@@ -1,10 +1,14 @@
 import { existsSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { locate } from '../setup/index.mjs';
-import { binOf, capture, PROGRESS, root, run, ScriptError } from '../support/process.mjs';
+import { binOf, capture, PROGRESS, root, run, ScriptError, succeeds } from '../support/process.mjs';
 
-/** The folder with node_api.h and uv.h. The node-api-headers package, which cmake-js supplies, has no uv.h. */
-export function nodeHeaders() {
+/**
+ * The folder with node_api.h. Node for Windows comes without headers, and there the addon needs only those of the
+ * node-api-headers package. Elsewhere it needs uv.h too.
+ */
+export function nodeHeaders(platform = process.platform) {
+  if (platform === 'win32') return join(root, 'node_modules/node-api-headers/include');
   const prefixes = [process.env.npm_config_nodedir, join(realpathSync(process.execPath), '../..'), '/usr'];
   const found = prefixes
     .filter(Boolean)
@@ -35,5 +39,29 @@ export function configureNative({ out = 'build', defines = {} }) {
 
 /** Builds the addon into `out`/Release and, where the official headers are at hand, the tests' native parts. */
 export function buildNative({ target, ...options } = {}) {
-  run('cmake', ['--build', configureNative(options), ...(target ? ['--target', target] : [])], { stdio: PROGRESS });
+  buildFolder(configureNative(options), target);
+}
+
+export function buildFolder(folder, target) {
+  // Visual Studio's projects hold every configuration, and build Debug unless told otherwise.
+  const flags = ['--config', 'Release', ...(target ? ['--target', target] : [])];
+  run('cmake', ['--build', folder, ...flags], { stdio: PROGRESS });
+}
+
+/** Configures `folder` for another system than this one, which cmake-js cannot do. */
+export function configureFor(platform, folder, defines) {
+  const settings = Object.entries({
+    CMAKE_BUILD_TYPE: 'Release',
+    CMAKE_JS_INC: join(root, 'node_modules/node-addon-api'),
+    NODE_HEADERS: nodeHeaders(platform),
+    ...defines,
+  }).map(([name, value]) => `-D${name}=${value}`);
+  capture('cmake', [
+    '-S',
+    root,
+    '-B',
+    folder,
+    ...(succeeds('ninja', ['--version']) ? ['-G', 'Ninja'] : []),
+    ...settings,
+  ]);
 }

@@ -20,6 +20,6 @@ export function clangTidy() {
   capture('run-clang-tidy-19', ['-quiet', '-p', folder, '-j', `${availableParallelism()}`]);
 
   const windows = ['--target=x86_64-w64-mingw32', '-std=c++20', '-DNOMINMAX', '-DWIN32_LEAN_AND_MEAN'];
-  const node = ['-isystem', nodeHeaders(), '-isystem', 'node_modules/node-addon-api', '-DNAPI_VERSION=9'];
+  const node = ['-isystem', nodeHeaders('win32'), '-isystem', 'node_modules/node-addon-api', '-DNAPI_VERSION=9'];
   capture('clang-tidy-19', ['--quiet', ...filesLike('native/win32/*.cc'), '--', '-Inative', ...windows, ...node]);
 }

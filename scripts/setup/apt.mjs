@@ -79,8 +79,12 @@ function machineSources(suite, debianOnly) {
  * Unpacks packages into a folder. This needs no root and leaves the system and its package lists alone.
  * With `dependencies`, whatever they need and the system lacks is unpacked too. With `standalone`, the system is ignored:
  * everything comes from `suite`, or from the release that it has backports for, and the C library is a dependency too.
+ * It may then be for another `architecture`, by Debian's name.
  */
-export function unpack(folder, { packages, suite, debianOnly = Boolean(suite), dependencies, standalone }) {
+export function unpack(
+  folder,
+  { packages, suite, debianOnly = Boolean(suite), dependencies, standalone, architecture },
+) {
   const all = machineSources(suite, debianOnly);
   const own = all.find((line) => line.endsWith(` ${suite} main`));
   const sources = standalone ? [...new Set([own, own.replace('-backports ', ' ')])] : all;
@@ -96,6 +100,7 @@ export function unpack(folder, { packages, suite, debianOnly = Boolean(suite), d
       `Dir::Cache=${work}`,
       `Dir::Cache::Archives=${archives}`,
       ...(standalone ? ['Dir::State::status=/dev/null'] : []),
+      ...(architecture ? [`APT::Architecture=${architecture}`, `APT::Architectures=${architecture}`] : []),
       'Debug::NoLocking=true',
       'Acquire::Languages=none',
       'Acquire::Retries=3',

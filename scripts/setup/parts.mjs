@@ -1,74 +1,24 @@
-import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { npm, succeeds } from '../support/process.mjs';
-import { install, missingPackages, unpack } from './apt.mjs';
-import { cached, cachePath } from './cache.mjs';
 import { preparePlugins } from './gstreamer.mjs';
 import { prepareGuest } from './guest.mjs';
-
-/** A part that the system installs. `needs` maps each package to a probe, which also finds it where there is no apt. */
-function installed(needs) {
-  const missing = () => Object.keys(needs).filter((name) => !needs[name](name));
-  return { locate: () => (missing().length === 0 ? {} : undefined), fetch: () => install(missing()) };
-}
-
-const command =
-  (...names) =>
-  () =>
-    names.some((name) => succeeds(name, ['--version']));
-const isPackaged = (name) => missingPackages([name]).length === 0;
-
-/** A part that lives in the cache. Rename its entry whenever what goes into it changes. */
-function inCache(entry, describe, fill) {
-  return {
-    locate: () => (existsSync(cachePath(entry)) ? describe(cachePath(entry)) : undefined),
-    fetch: () => cached(entry, fill),
-  };
-}
-
-function unpacked(entry, { describe, finish, ...source }) {
-  return inCache(entry, describe, (folder) => {
-    unpack(folder, source);
-    finish?.(folder);
-  });
-}
+import {
+  command,
+  fromNpm,
+  installed,
+  isPackaged,
+  libraries,
+  linkerIn,
+  selectDriver,
+  standaloneCommand,
+  unpacked,
+  writeLavapipeManifest,
+} from './kinds.mjs';
+import { PLATFORM_PARTS } from './platforms.mjs';
 
 function node(major) {
   if (process.versions.node.startsWith(`${major}.`)) return { locate: () => ({ path: process.execPath }) };
-  const name = `node-linux-${process.arch}`;
-  return inCache(
-    `node-${major}`,
-    (folder) => ({ path: join(folder, 'node_modules', name, 'bin/node') }),
-    (folder) => {
-      console.error(`Unpacking Node ${major} into the cache`);
-      npm(['install', '--ignore-scripts', '--prefix', folder, `${name}@${major}`], { cwd: folder, stdio: 'pipe' });
-    },
-  );
-}
-
-/** Makes the loader use one driver only. Older loaders know the second name alone. */
-export const selectDriver = (manifest) => ({ VK_DRIVER_FILES: manifest, VK_ICD_FILENAMES: manifest });
-
-const libraries = (folder) =>
-  `usr/lib/${readdirSync(join(folder, 'usr/lib')).find((name) => name.includes('-linux-'))}`;
-
-/** The dynamic linker of a standalone part. */
-function linkerIn(folder) {
-  const parent = join(folder, libraries(folder));
-  return join(
-    parent,
-    readdirSync(parent).find((name) => name.startsWith('ld-linux')),
-  );
-}
-
-/** The words that start a program of a standalone part, on the part's own C library. */
-export function standaloneCommand(folder, program) {
-  return [linkerIn(folder), '--library-path', join(folder, libraries(folder)), join(folder, program)];
-}
-
-function writeLavapipeManifest(folder) {
-  const ICD = { library_path: `./${libraries(folder)}/libvulkan_lvp.so`, api_version: '1.3.0' };
-  writeFileSync(join(folder, 'icd.json'), JSON.stringify({ file_format_version: '1.0.0', ICD }));
+  return fromNpm(`node-linux-${process.arch}`, major, 'bin/node');
 }
 
 function lavapipe(entry, suite, packages = ['mesa-vulkan-drivers']) {
@@ -119,7 +69,11 @@ function givenHeaders(folder) {
 
 /** Everything that scripts and tests need from outside npm. `locate` gives a part's paths, or undefined. */
 export const PARTS = {
-  compiler: installed({ 'g++': command('c++'), cmake: command('cmake'), 'ninja-build': command('ninja', 'make') }),
+  // On Windows cmake-js finds Visual Studio, which is not on the PATH.
+  compiler: installed({
+    cmake: command('cmake'),
+    ...(process.platform !== 'win32' && { 'g++': command('c++'), 'ninja-build': command('ninja', 'make') }),
+  }),
   'node-gyp': installed({ 'g++': command('c++'), make: command('make'), python3: command('python3') }),
   clang: installed({ 'clang-format-19': command('clang-format-19'), 'clang-tidy-19': command('clang-tidy-19') }),
   python: installed({ python3: command('python3') }),
@@ -139,6 +93,7 @@ export const PARTS = {
   'node-20': node(20),
   'node-22': node(22),
   'node-24': node(24),
+  ...PLATFORM_PARTS,
 
   loader: installed({ libvulkan1: isPackaged }),
   'system-lavapipe': installed({ libvulkan1: isPackaged, 'mesa-vulkan-drivers': isPackaged }),

@@ -9,10 +9,12 @@ import { binOf, isOn, main, root, ScriptError } from '../support/process.mjs';
 import { inTemporaryFolder } from '../support/temporary.mjs';
 import { layerGate, listRealDriverTests } from './layer-gate.mjs';
 import { sanitizerGate } from './sanitizer-gate.mjs';
+import { testOnWindows } from './windows.mjs';
 
 await main(async () => {
   provide('compiler');
   installDependencies();
+  if (process.platform === 'win32') return testOnWindows();
   for (const name of ['vulkan-headers', 'vma', 'python', 'glslang', 'opengl', 'gstreamer']) offer(name);
   const layer = offer('validation-layer');
   await bundle();

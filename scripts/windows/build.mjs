@@ -1,9 +1,9 @@
 // Cross-builds for Windows with MinGW, through the same CMakeLists.txt as the development build.
 import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { nodeHeaders } from '../build/native.mjs';
+import { buildFolder, configureFor, nodeHeaders } from '../build/native.mjs';
 import { locate, provide } from '../setup/index.mjs';
-import { capture, PROGRESS, root, run, ScriptError } from '../support/process.mjs';
+import { capture, root, ScriptError } from '../support/process.mjs';
 
 /** Laid out like the package, so that node-gyp-build finds the addon under prebuilds/. */
 export const WINDOWS_BUILD = join(root, 'build/windows');
@@ -15,8 +15,8 @@ const here = (name) => join(root, 'scripts/windows', name);
 
 /** Compiles host_imports.cc for the functions that Node's headers declare, unless that is done. */
 function buildHostImports() {
-  const headers = ['js_native_api.h', 'node_api.h', 'uv.h'].map((name) => readFileSync(join(nodeHeaders(), name)));
-  const declarations = headers.join('\n').matchAll(/^(?:NAPI|UV)_EXTERN\b[^;(]*?\b((?:napi|node_api|uv)_\w+)\s*\(/gm);
+  const headers = ['js_native_api.h', 'node_api.h'].map((name) => readFileSync(join(nodeHeaders('win32'), name)));
+  const declarations = headers.join('\n').matchAll(/^NAPI_EXTERN\b[^;(]*?\b((?:napi|node_api)_\w+)\s*\(/gm);
   const symbols = [...new Set([...declarations].map(([, name]) => `SYMBOL(${name})\n`))].join('');
   const [object, stamp] = ['host_imports.obj', 'host_imports.stamp'].map((name) => join(WINDOWS_BUILD, name));
   const inputs = symbols + readFileSync(here('host_imports.cc'), 'utf8');
@@ -33,16 +33,12 @@ function build(target) {
   provide('compiler');
   provide('mingw');
   mkdirSync(WINDOWS_BUILD, { recursive: true });
-  const settings = Object.entries({
+  configureFor('win32', WINDOWS_BUILD, {
     CMAKE_TOOLCHAIN_FILE: here('mingw.cmake'),
-    CMAKE_BUILD_TYPE: 'Release',
-    CMAKE_JS_INC: join(root, 'node_modules/node-addon-api'),
     CMAKE_JS_LIB: buildHostImports(),
-    NODE_HEADERS: nodeHeaders(),
     VULKAN_HEADERS: locate('vulkan-headers')?.include ?? '',
-  }).map(([name, value]) => `-D${name}=${value}`);
-  capture('cmake', ['-S', root, '-B', WINDOWS_BUILD, '-G', 'Ninja', ...settings]);
-  run('cmake', ['--build', WINDOWS_BUILD, '--target', target], { stdio: PROGRESS });
+  });
+  buildFolder(WINDOWS_BUILD, target);
 }
 
 /** Builds the win32-x64 prebuild and returns its path. Throws if it needs MinGW's DLLs, or a host named node.exe. */

@@ -7,7 +7,7 @@
 
 #include <initializer_list>
 
-// build.mjs writes host_symbols.inc, a line of SYMBOL(name) for each function of Node-API and libuv.
+// build.mjs writes host_symbols.inc, a line of SYMBOL(name) for each function of Node-API.
 extern "C" {
 #define SYMBOL(name)    \
   FARPROC __imp_##name; \
