@@ -1,7 +1,7 @@
 // Runs Node on the drivers of Mesa 26. The hardware drivers need no GPU: docs/test-beds.md says how.
 import { join } from 'node:path';
 import { provide } from '../setup/index.mjs';
-import { selectDriver } from '../setup/parts.mjs';
+import { selectDriver } from '../setup/kinds.mjs';
 import { root } from '../support/process.mjs';
 import { BEDS_BUILD } from './build.mjs';
 import { HARDWARE_DRIVERS } from './chips.mjs';
