@@ -10,6 +10,7 @@ import type { Payload } from '../handles/inspect.js';
 import { WINDOWS } from '../handles/native.js';
 import { checkRequest, validateRequest, type ValidationResult } from '../validate/check.js';
 import { readFacts, type GivenFacts } from '../validate/read-facts.js';
+import { warningsFor } from '../validate/warnings.js';
 import { Block } from './block.js';
 import type { MemoryContext, Resource } from './context.js';
 import { ChainResolver, DriverQueries } from './driver-queries.js';
@@ -78,6 +79,7 @@ function allocate({ device, usage }: MemoryContext, request: Request): number {
     if (error instanceof VkmemError && error.code === 'VK_ERROR_OUT_OF_DEVICE_MEMORY' && type !== undefined) {
       const { createdBytes } = usage.heaps[type.heapIndex]!;
       error.message += `. It asked for ${allocationSize} bytes of heap ${type.heapIndex}, which has ${type.heapSize}, ${createdBytes} of them allocated here`;
+      for (const { path, message } of warningsFor(request, capabilities)) error.message += `. ${path} ${message}`;
     }
     throw exportTypes === 0 ? error : explainFdLimit(error, 'allocate exportable memory');
   }

@@ -9,7 +9,7 @@ import { newMemoryId } from '../handles/memory-id.js';
 import { WINDOWS } from '../handles/native.js';
 import { checkGetHandle } from '../validate/check.js';
 import type { MemoryState } from '../validate/memory-state.js';
-import { handleTypes, type HandleType } from '../vk/generated/enums.js';
+import { allocateFlags, handleTypes, type HandleType } from '../vk/generated/enums.js';
 import type { MemoryContext, Resource } from './context.js';
 
 type Memory = MemoryState & { readonly id: number; readonly resource: Resource | undefined };
@@ -64,7 +64,8 @@ export class BlockExports {
       dedicated: block.dedicated !== undefined,
       deviceUUID,
       driverUUID,
-      allocateFlags: block.allocateFlags,
+      // An importer repeats these flags, and may not ask for zeros.
+      allocateFlags: block.allocateFlags & ~allocateFlags.values['zero-initialize'],
       deviceMask: block.deviceMask,
       deviceUUIDs: deviceGroup.deviceUUIDs,
       resource,

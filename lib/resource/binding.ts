@@ -4,16 +4,26 @@ import { DMA_BUF } from '../chain/handle-types.js';
 import type { LogicalDevice } from '../driver/logical-device.js';
 import type { Block } from '../memory/block.js';
 import { UNMAPPABLE_DMA_BUF } from '../memory/mapping.js';
-import { checkBind } from '../validate/check.js';
+import { checkBind, checkBindExternal } from '../validate/check.js';
 import type { BindTarget } from '../validate/rules/bind.js';
 import type { CreateInfo } from '../vk/create-info.js';
 import { memoryProperties } from '../vk/generated/enums.js';
 
 /** Imported memory may have been described by a peer, so it is checked with `validate: false` too. */
-export function checkBinding(device: LogicalDevice, target: BindTarget, block: Block, offset: number): void {
+export function checkBinding(
+  device: LogicalDevice,
+  target: BindTarget & { readonly createInfo: CreateInfo },
+  block: Block,
+  offset: number,
+): void {
   if (block.device !== device) throw wrongDeviceError('The memory');
   if (block.freed) throw disposedError('DeviceMemory');
-  if (device.validate || block.imported) throwIfViolated('bind()', checkBind(target, block, offset));
+  if (!device.validate && !block.imported) return;
+  throwIfViolated('bind()', checkBind(target, block, offset));
+  if (!block.external) return;
+  const { createInfo } = target;
+  const support = { external: (type: number) => device.externalProperties(createInfo, type) };
+  throwIfViolated('bind()', checkBindExternal(block, support, createInfo.kind));
 }
 
 export function notBoundError({ kind }: CreateInfo): VkmemError {

@@ -34,16 +34,18 @@ export function throwIfNotEnabled<Name extends string>(
 
 export function checkHandleTypes(device: LogicalDevice, info: CreateInfo): void {
   const asked = info.handleTypes;
-  for (const type of bitsOf(asked)) {
-    const { features, compatible } = device.externalProperties(info, type);
-    if ((features & (exportable | importable)) === 0) {
-      const can = (feature: number) => handleTypes.show(device.handleTypesWith(info, feature));
-      throw new VkmemError(
-        'ERR_NOT_EXPORTABLE',
-        `${device.profile.name} cannot share this ${info.kind} as ${handleTypes.show(type)}; ` +
-          `it can export ${can(exportable)} and import ${can(importable)}`,
-      );
-    }
+  const supports = bitsOf(asked).map((type) => ({ type, ...device.externalProperties(info, type) }));
+  // A type that is missing is compatible with none, so it has to be named before any combination is blamed.
+  const missing = supports.find(({ features }) => (features & (exportable | importable)) === 0);
+  if (missing !== undefined) {
+    const can = (feature: number) => handleTypes.show(device.handleTypesWith(info, feature));
+    throw new VkmemError(
+      'ERR_NOT_EXPORTABLE',
+      `${device.profile.name} cannot share this ${info.kind} as ${handleTypes.show(missing.type)}; ` +
+        `it can export ${can(exportable)} and import ${can(importable)}`,
+    );
+  }
+  for (const { type, compatible } of supports) {
     if ((asked & ~(compatible | type)) !== 0) {
       throw new VkmemError(
         'ERR_NOT_EXPORTABLE',

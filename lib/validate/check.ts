@@ -3,13 +3,14 @@ import type { RuleIdentifier, Violation } from '../base/errors.js';
 import type { Request } from '../chain/request.js';
 import type { SemaphoreHandleType } from '../vk/generated/enums.js';
 import type { DeviceLimits, DeviceProfile } from '../vk/profile.js';
-import type { DeviceCapabilities } from './capabilities.js';
+import type { DeviceCapabilities, Support } from './capabilities.js';
 import { rulesFor } from './catalogue.js';
 import { Facts, type DeviceQueries } from './gather.js';
 import type { MemoryState } from './memory-state.js';
 import type { GivenFacts } from './read-facts.js';
 import { identify } from './renumbered.js';
 import type { Finding, Rule } from './rule.js';
+import { bindExternalRules } from './rules/bind-external.js';
 import { bindRules, isPlainlyValid, type BindTarget } from './rules/bind.js';
 import { fdHandleRules, win32HandleRules } from './rules/get-handle.js';
 import { mapRules, rangeRules } from './rules/mapping.js';
@@ -89,6 +90,11 @@ export function checkBind(resource: BindTarget, memory: MemoryState, offset: num
   return run(bindRules[resource.createInfo.kind], resource, memory, offset);
 }
 
+/** For memory that is exported or imported. `support` is the device's, for the resource that is being bound. */
+export function checkBindExternal(memory: MemoryState, support: Support, kind: string): Violations {
+  return run(bindExternalRules, memory, support, kind);
+}
+
 /** `size` is undefined for the rest of the memory, here and in `checkRange`. */
 export function checkMap(memory: MemoryState, offset: number, size: number | undefined): Violations {
   return run(mapRules, memory, offset, size);
@@ -132,7 +138,14 @@ export function checkRules<A, B = undefined>(rules: readonly Rule<A, B, undefine
   return run(rules, a, b as B, undefined);
 }
 
-function run<A, B, C>(rules: readonly Rule<A, B, C>[], a: A, b: B, c: C, found?: Violation[], unchecked?: Unchecked[]) {
+function run<A, B, C>(
+  rules: readonly Omit<Rule<A, B, C>, 'summary'>[],
+  a: A,
+  b: B,
+  c: C,
+  found?: Violation[],
+  unchecked?: Unchecked[],
+) {
   for (const { vuid, check } of rules) {
     const finding = check(a, b, c);
     if (finding !== undefined) found = record(vuid, finding, found, unchecked);

@@ -164,6 +164,10 @@ enum VkStructureType : int32_t {
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT = 1000237000,
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PRIORITY_FEATURES_EXT = 1000238000,
   VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_MEMORY_SCREEN_BUFFER_FEATURES_QNX = 1000529004,
+  VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TILE_MEMORY_HEAP_FEATURES_QCOM = 1000547000,
+  VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ZERO_INITIALIZE_DEVICE_MEMORY_FEATURES_EXT = 1000620000,
+  VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_BUFFER_DEVICE_ADDRESS_ALLOCATION_ALIGNMENT_FEATURES_VALVE = 1000709000,
+  VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_BUFFER_DEVICE_ADDRESS_ALLOCATION_ALIGNMENT_PROPERTIES_VALVE = 1000709001,
 };
 enum VkInstanceCreateFlagBits : int32_t {
   VK_INSTANCE_CREATE_ENUMERATE_PORTABILITY_BIT_KHR = 1,
@@ -1189,6 +1193,26 @@ struct VkPhysicalDeviceCoherentMemoryFeaturesAMD {
   VkStructureType sType;
   void* pNext;
   VkBool32 deviceCoherentMemory;
+};
+struct VkPhysicalDeviceBufferDeviceAddressAllocationAlignmentFeaturesVALVE {
+  VkStructureType sType;
+  void* pNext;
+  VkBool32 bufferDeviceAddressAllocationAlignment;
+};
+struct VkPhysicalDeviceTileMemoryHeapFeaturesQCOM {
+  VkStructureType sType;
+  void* pNext;
+  VkBool32 tileMemoryHeap;
+};
+struct VkPhysicalDeviceBufferDeviceAddressAllocationAlignmentPropertiesVALVE {
+  VkStructureType sType;
+  void* pNext;
+  uint32_t maxBufferDeviceAddressAllocationAlignment;
+};
+struct VkPhysicalDeviceZeroInitializeDeviceMemoryFeaturesEXT {
+  VkStructureType sType;
+  void* pNext;
+  VkBool32 zeroInitializeDeviceMemory;
 };
 struct VkPhysicalDeviceMemoryPriorityFeaturesEXT {
   VkStructureType sType;

@@ -29,6 +29,9 @@ class FeatureChain {
   VkPhysicalDeviceProtectedMemoryFeatures protected_;
   VkPhysicalDeviceExternalMemoryScreenBufferFeaturesQNX screen_;
   VkPhysicalDeviceTimelineSemaphoreFeatures timeline_;
+  VkPhysicalDeviceBufferDeviceAddressAllocationAlignmentFeaturesVALVE alignment_;
+  VkPhysicalDeviceTileMemoryHeapFeaturesQCOM tile_;
+  VkPhysicalDeviceZeroInitializeDeviceMemoryFeaturesEXT zero_;
 };
 
 }  // namespace vkmem

@@ -25,6 +25,10 @@ void ForEachFeature(const void* chain, const std::function<void(const char*, VkB
   FEATURE(MemoryPriorityFeaturesEXT, MEMORY_PRIORITY_FEATURES_EXT, memoryPriority)
   FEATURE(ExternalMemoryScreenBufferFeaturesQNX, EXTERNAL_MEMORY_SCREEN_BUFFER_FEATURES_QNX, screenBufferImport)
   FEATURE(TimelineSemaphoreFeatures, TIMELINE_SEMAPHORE_FEATURES, timelineSemaphore)
+  FEATURE(BufferDeviceAddressAllocationAlignmentFeaturesVALVE,
+          BUFFER_DEVICE_ADDRESS_ALLOCATION_ALIGNMENT_FEATURES_VALVE, bufferDeviceAddressAllocationAlignment)
+  FEATURE(TileMemoryHeapFeaturesQCOM, TILE_MEMORY_HEAP_FEATURES_QCOM, tileMemoryHeap)
+  FEATURE(ZeroInitializeDeviceMemoryFeaturesEXT, ZERO_INITIALIZE_DEVICE_MEMORY_FEATURES_EXT, zeroInitializeDeviceMemory)
 #undef FEATURE
   if (auto* core = FindStructure<VkPhysicalDeviceFeatures2>(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2)) {
     visit("sparseBinding", core->features.sparseBinding);

@@ -1,8 +1,7 @@
 // Memory that is allocated so that it can be exported.
-import { bitsOf } from '../../base/bits.js';
 import { ANDROID_BUFFER } from '../../chain/handle-types.js';
 import { handleTypes } from '../../vk/generated/enums.js';
-import type { DeviceCapabilities, Support } from '../capabilities.js';
+import { whyNotExportable } from '../checks/exportable.js';
 import {
   areKnownTypes,
   areKnownTypesNV,
@@ -10,31 +9,10 @@ import {
   DEDICATED_ONLY,
   dedicatedResource,
   EXPORTABLE,
-  externalOf,
   showTypesWith,
   typesWith,
 } from '../checks/support.js';
-import { given, needs, rule, violation, type With } from '../rule.js';
-import { showType } from '../show.js';
-
-/** Why one kind of resource cannot be exported as asked. */
-function whyNotExportable(
-  { exportTypes, imported }: With<'exportInfo'>,
-  support: Support,
-  device: DeviceCapabilities,
-): string | undefined {
-  for (const type of bitsOf(exportTypes)) {
-    const { features, compatible } = externalOf(support, device, type);
-    if ((features & EXPORTABLE) === 0) return `the device cannot export ${showType(type)} here`;
-    const clashing = exportTypes & ~(compatible | type);
-    if (clashing !== 0) return `${showType(type)} cannot share memory with ${handleTypes.show(clashing)}`;
-  }
-  if (imported === undefined || imported.handleType === 0) return;
-  const { exportFromImported } = externalOf(support, device, imported.handleType);
-  if (exportTypes & ~exportFromImported) {
-    return `an imported ${showType(imported.handleType)} can be exported only as ${handleTypes.show(exportFromImported)}`;
-  }
-}
+import { given, needs, rule, violation } from '../rule.js';
 
 export const exporting = [
   given('exportInfo', [
@@ -49,8 +27,10 @@ export const exporting = [
       'The device can export the handle types, and all of them together',
       (request, device, facts) => {
         const supports = candidates(request, device, facts);
-        for (const support of supports) if (whyNotExportable(request, support, device) === undefined) return;
-        const problem = `is ${handleTypes.show(request.exportTypes)}, but ${whyNotExportable(request, supports[0]!, device)}`;
+        const { exportTypes, imported } = request;
+        const why = supports.map((each) => whyNotExportable(exportTypes, imported?.handleType ?? 0, each, device));
+        if (why.includes(undefined)) return;
+        const problem = `is ${handleTypes.show(exportTypes)}, but ${why[0]}`;
         return violation(
           request.exportInfo,
           'handleTypes',
