@@ -1,6 +1,6 @@
 # The scriptable Vulkan driver of the tests. VULKAN_HEADERS is the folder that holds vulkan/vulkan_core.h.
 add_library(test_driver_code OBJECT
-  chain.cc control.cc device.cc entry.cc format.cc image.cc instance.cc mapping.cc memory.cc modifier.cc object.cc
+  chain.cc control.cc device.cc entry.cc format.cc image.cc instance.cc kernel_mapping.cc mapping.cc memory.cc modifier.cc object.cc
   physical_device.cc queue.cc recording.cc resource.cc script.cc semaphores.cc pages_${platform}.cc)
 target_include_directories(test_driver_code SYSTEM PUBLIC ${VULKAN_HEADERS} ${NODE_HEADERS})
 # One translation unit, not optimised: the build's time matters more than the driver's.

@@ -4,6 +4,7 @@
 
 #include "command.h"
 #include "device.h"
+#include "kernel_mapping.h"
 #include "memory.h"
 
 namespace test_driver {
@@ -17,6 +18,8 @@ VkResult MapMemory(VkDevice device, VkDeviceMemory handle, VkDeviceSize offset, 
   Require(offset < memory.size, "the offset is outside the memory");
   if (size == VK_WHOLE_SIZE) size = memory.size - offset;
   Require(size > 0 && size <= memory.size - offset, "the range is empty or outside the memory");
+  std::byte* data = memory.kernel_object ? Map(*memory.kernel_object) : memory.data;
+  if (data == nullptr) return VK_ERROR_MEMORY_MAP_FAILED;
   if (!(memory.properties & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT)) {
     memory.host_cache = Pages::Private(memory.size);
     if (!memory.host_cache) return VK_ERROR_MEMORY_MAP_FAILED;
@@ -25,7 +28,7 @@ VkResult MapMemory(VkDevice device, VkDeviceMemory handle, VkDeviceSize offset, 
   memory.mapped_begin = offset;
   memory.mapped_end = offset + size;
   memory.script->live["mapping"]++;
-  *out = (memory.host_cache ? memory.host_cache->data() : memory.data) + offset;
+  *out = (memory.host_cache ? memory.host_cache->data() : data) + offset;
   return VK_SUCCESS;
 }
 
@@ -34,6 +37,7 @@ void UnmapMemory(VkDevice device, VkDeviceMemory handle) {
   Require(memory.mapped_end != 0, "the memory is not mapped");
   memory.mapped_end = 0;
   memory.host_cache.reset();
+  if (memory.kernel_object) Unmap(*memory.kernel_object);
   memory.script->live["mapping"]--;
 }
 

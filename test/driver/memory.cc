@@ -4,6 +4,7 @@
 #include "chain.h"
 #include "command.h"
 #include "device.h"
+#include "kernel_mapping.h"
 
 namespace test_driver {
 namespace {
@@ -93,6 +94,7 @@ VkResult AllocateMemory(VkDevice handle, const VkMemoryAllocateInfo* info, const
     Destroy(memory);
     return result;
   }
+  memory.kernel_object = KernelObjectOf(memory);
   memory.charged_heaps = heaps;
   for (const auto& heap : heaps) device.script->heap_usage[heap] += memory.size;
   device.allocation_count++;
@@ -106,6 +108,8 @@ void FreeMemory(VkDevice device, VkDeviceMemory handle, const VkAllocationCallba
   Require(memory.in_flight == 0, "the memory is in use by a submission that was not waited for");
   for (const auto& heap : memory.charged_heaps) memory.script->heap_usage[heap] -= memory.size;
   if (memory.mapped_end != 0) memory.script->live["mapping"]--;
+  if (memory.kernel_object && memory.script->profile()["sharedMappingEndsAt"].Text() == "free")
+    Unmap(*memory.kernel_object);
   Get<Device>(device).allocation_count--;
   Destroy(memory);
 }

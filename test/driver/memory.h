@@ -8,6 +8,8 @@
 
 namespace test_driver {
 
+struct KernelObject;
+
 struct Memory : Object {
   static constexpr const char* kKind = "memory";
 
@@ -29,6 +31,7 @@ struct Memory : Object {
   // What the host sees of non-coherent memory: a copy made at mapping. Only a flush or an invalidation moves bytes
   // between the two, and whole atoms at that.
   std::unique_ptr<Pages> host_cache;
+  std::shared_ptr<KernelObject> kernel_object;  // If set, it makes the mapping.
   uint64_t mapped_begin = 0;
   uint64_t mapped_end = 0;  // 0 when unmapped.
 };

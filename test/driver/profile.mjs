@@ -148,6 +148,13 @@ const DRIVER = {
   pretendImports: false,
   /** Has an exit handler that takes a live device for misuse, as NVIDIA's driver is reported to crash then. */
   checksExit: false,
+  /**
+   * Gives all imports of one memory one uncounted mapping. It ends at any one's 'unmap', as on Turnip and Honeykrisp,
+   * or at any one's 'free' too, as on V3DV.
+   */
+  sharedMappingEndsAt: '',
+  /** Mapping an imported dma-buf 'works', is 'refused' as by i915, or 'faults' at the first touch as on amdgpu. */
+  dmaBufMapping: 'works',
   /** Milliseconds from a submission to its completion. */
   queueDelay: 0,
 };

@@ -20,6 +20,7 @@ import { encodeProfile, flatten, merge } from '../driver/profile.mjs';
 export { HANDLE_TYPES, LAYOUTS } from '../driver/profile.mjs';
 
 export const QUEUE_FAMILY_EXTERNAL = 0xfffffffe;
+export const QUEUE_FAMILY_FOREIGN = 0xfffffffd;
 
 const RESULTS = {
   VK_ERROR_OUT_OF_HOST_MEMORY: -1,
