@@ -1,6 +1,6 @@
 import { VkmemError } from '../base/errors.js';
 import type { ExternalHandle } from './external-handle.js';
-import { isKmt } from './handle-types.js';
+import { isKmt, type AnyHandleType } from './handle-types.js';
 import { HANDLE_NOUN, nativeHandles, systemError } from './native.js';
 
 export interface Payload {
@@ -29,4 +29,17 @@ export function inspectPayload(handle: Pick<ExternalHandle, 'type' | 'value'>): 
   if (result < 0) throw systemError(result, `import ${HANDLE_NOUN} ${value}`);
   const size = Number(facts[0]);
   return { size: size < 0 ? undefined : size, identity: `${facts[1]!}:${facts[2]!}` };
+}
+
+/** The same for the opaque handle of a semaphore, which SwiftShader maps without a look at its size. */
+export function checkSemaphoreHandle({ type, value }: ExternalHandle<AnyHandleType>): void {
+  if (isKmt(type)) return;
+  const result = nativeHandles().inspect(value, facts);
+  if (typeof result === 'number' && result < 0) throw systemError(result, `import ${HANDLE_NOUN} ${value}`);
+  const found = typeof result === 'string' ? result : facts[0] === 0n ? 'an empty file' : undefined;
+  if (found === undefined || found === 'a semaphore') return;
+  throw new VkmemError(
+    'ERR_INVALID_HANDLE',
+    `Cannot import the ${HANDLE_NOUN} as a semaphore's '${type}': it is ${found}; pass one that a driver exported as that`,
+  );
 }

@@ -28,11 +28,15 @@ bool IsTerminal(unsigned number) {
 // Only its name tells one anonymous inode from another. The kernel's own have names such as "[eventfd]" and
 // "sync_file", and a driver may wait for ever to read a header from one. Any other may be memory, as Dozen's opaque fds
 // under WSL2 are ("dxgresource", in dxgkrnl's ioctl.c).
-bool IsEventObject(int fd) {
+const char* DescribeAnonymousInode(int fd) {
+  constexpr const char* kEventObject = "an event or polling object";
   std::array<char, 64> text{};
-  if (readlink(("/proc/self/fd/" + std::to_string(fd)).c_str(), text.data(), text.size() - 1) < 0) return true;
+  if (readlink(("/proc/self/fd/" + std::to_string(fd)).c_str(), text.data(), text.size() - 1) < 0) return kEventObject;
   const std::string_view name = text.data();
-  return name.starts_with("anon_inode:[") || name == "anon_inode:inotify" || name.find("sync") != name.npos;
+  // DRM's "syncobj_file" and WSL2's "dxgsyncobj". lib/handles/inspect.ts lets a semaphore import what is called this.
+  if (name.find("syncobj") != name.npos) return "a semaphore";
+  if (name == "anon_inode:sync_file") return "a sync file";
+  return name.starts_with("anon_inode:[") || name == "anon_inode:inotify" ? kEventObject : nullptr;
 }
 
 }  // namespace
@@ -97,7 +101,7 @@ OsStatus Inspect(HandleValue value, HandleFacts& facts) {
       facts.size = status.st_size > 0 ? status.st_size : lseek(value, 0, SEEK_END);
       if (facts.size > 0) break;
       facts.size = -1;
-      if (IsEventObject(value)) facts.no_payload = "an event or polling object";
+      facts.no_payload = DescribeAnonymousInode(value);
       break;
     case S_IFCHR:
       // NVIDIA's payloads are fds of its control device, so character devices cannot be refused as a class.

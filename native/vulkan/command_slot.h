@@ -1,8 +1,9 @@
 #pragma once
 
 #include <mutex>
+#include <optional>
 
-#include "vulkan/device.h"
+#include "vulkan/fence.h"
 
 namespace vkmem {
 
@@ -21,7 +22,7 @@ class CommandSlot {
   // A mask of 0 runs on every device of the group.
   void Submit(uint32_t device_mask);
   // Blocks until the queue is done with the submission, if there is one.
-  VkResult WaitBlocking();
+  VkResult WaitBlocking() { return fence_ ? fence_->WaitForSubmission() : VK_SUCCESS; }
   // The same for another thread, which may still hold this slot after Close.
   VkResult WaitOnOtherThread();
   void Close();
@@ -30,8 +31,8 @@ class CommandSlot {
   Device& device_;
   VkCommandPool pool_ = nullptr;
   VkCommandBuffer commands_ = nullptr;
-  VkFence fence_ = nullptr;
-  bool submitted_ = false;
+  // Empty once closed.
+  std::optional<Fence> fence_;
   std::mutex waiting_;
 };
 

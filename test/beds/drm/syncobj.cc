@@ -4,6 +4,7 @@
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/xattr.h>
+#include <unistd.h>
 
 #include <cerrno>
 
@@ -26,7 +27,10 @@ bool AnswerSyncobj(int device, unsigned long request, void* argument) {
       auto& exported = As<drm_syncobj_handle>(argument);
       const bool is_sync_file = (exported.flags & DRM_SYNCOBJ_HANDLE_TO_FD_FLAGS_EXPORT_SYNC_FILE) != 0;
       exported.fd = memfd_create(KindOf(is_sync_file), MFD_CLOEXEC);
-      if (exported.fd < 0 || fsetxattr(exported.fd, KindOf(is_sync_file), "", 0, 0) != 0) throw Errno{errno};
+      // vkmem refuses an empty file, which a software driver would map and crash on.
+      if (exported.fd < 0 || ftruncate(exported.fd, 1) != 0 ||
+          fsetxattr(exported.fd, KindOf(is_sync_file), "", 0, 0) != 0)
+        throw Errno{errno};
       return true;
     }
     case _IOC_NR(DRM_IOCTL_SYNCOBJ_FD_TO_HANDLE): {
