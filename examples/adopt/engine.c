@@ -45,7 +45,7 @@ static Call read_call(napi_env env, napi_callback_info info) {
 
 static napi_value open_device(napi_env env, napi_callback_info info) {
   (void)info;
-  const Gpu gpu = open_gpu(NULL);
+  const Gpu gpu = open_gpu(NULL, false);
   napi_value handles;
   napi_value family;
   napi_create_object(env, &handles);

@@ -19,10 +19,13 @@ typedef struct {
   VkQueue queue;
   uint32_t family;
   VkCommandPool pool;
+  // If there are these, the commands wait for the first and signal the second.
+  VkSemaphore wait;
+  VkSemaphore signal;
 } Gpu;
 
 // Opens the device that `descriptor` came from, or the first one if that is NULL.
-static inline Gpu open_gpu(const char* descriptor) {
+static inline Gpu open_gpu(const char* descriptor, bool with_semaphores) {
   Gpu gpu = {.ids.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ID_PROPERTIES};
   const VkApplicationInfo application = {VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = VK_API_VERSION_1_1};
   const VkInstanceCreateInfo instance = {VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, .pApplicationInfo = &application};
@@ -45,10 +48,10 @@ static inline Gpu open_gpu(const char* descriptor) {
 
   const VkDeviceQueueCreateInfo queue = {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, .queueFamilyIndex = gpu.family,
                                          .queueCount = 1, .pQueuePriorities = &(float){1}};
-  const char* extension = VK_KHR_EXTERNAL_MEMORY_FD_EXTENSION_NAME;
+  const char* extensions[] = {VK_KHR_EXTERNAL_MEMORY_FD_EXTENSION_NAME, VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME};
   const VkDeviceCreateInfo device = {VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, .queueCreateInfoCount = 1,
-                                     .pQueueCreateInfos = &queue, .enabledExtensionCount = 1,
-                                     .ppEnabledExtensionNames = &extension};
+                                     .pQueueCreateInfos = &queue, .enabledExtensionCount = with_semaphores ? 2 : 1,
+                                     .ppEnabledExtensionNames = extensions};
   CHECK(vkCreateDevice(gpu.physical, &device, NULL, &gpu.device));
   vkGetDeviceQueue(gpu.device, gpu.family, 0, &gpu.queue);
   return gpu;
@@ -78,8 +81,19 @@ static inline void finish_commands(const Gpu* gpu, VkCommandBuffer commands) {
   vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &to_host, 0,
                        NULL, 0, NULL);
   CHECK(vkEndCommandBuffer(commands));
-  const VkSubmitInfo submit = {VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands};
+  const VkSubmitInfo submit = {VK_STRUCTURE_TYPE_SUBMIT_INFO,
+                               .waitSemaphoreCount = gpu->wait != VK_NULL_HANDLE,
+                               .pWaitSemaphores = &gpu->wait,
+                               .pWaitDstStageMask = &(VkPipelineStageFlags){VK_PIPELINE_STAGE_ALL_COMMANDS_BIT},
+                               .commandBufferCount = 1,
+                               .pCommandBuffers = &commands,
+                               .signalSemaphoreCount = gpu->signal != VK_NULL_HANDLE,
+                               .pSignalSemaphores = &gpu->signal};
   CHECK(vkQueueSubmit(gpu->queue, 1, &submit, VK_NULL_HANDLE));
+  if (gpu->signal != VK_NULL_HANDLE) {
+    puts("submitted");  // From now on another process may wait for the signal.
+    fflush(stdout);
+  }
   CHECK(vkQueueWaitIdle(gpu->queue));
   vkDestroyCommandPool(gpu->device, gpu->pool, NULL);
 }

@@ -26,7 +26,7 @@ static void describe(FILE* out, const Gpu* gpu, const VkMemoryAllocateInfo* memo
 
 int main(int argc, char** argv) {
   if (argc < 2) FAIL("usage: export COMMAND...");
-  Gpu gpu = open_gpu(NULL);
+  Gpu gpu = open_gpu(NULL, false);
   const VkExternalMemoryHandleTypeFlagBits type = VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT;
 
   // The importer's read() needs TRANSFER_SRC wherever the host cannot map the memory.

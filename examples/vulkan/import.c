@@ -1,16 +1,35 @@
 // import DESCRIPTOR: imports the buffer whose memory is fd 3, and squares its numbers in a compute shader.
+// With --semaphores, the shader waits for the binary semaphore of fd 4, and signals that of fd 5.
 #include "../c/gpu.h"
 #include "square.h"  // const uint32_t square[], which glslangValidator makes of square.comp
 
 static void run_shader(Gpu* gpu, VkBuffer buffer, VkDeviceSize size);
 
+// A semaphore is created first, and then takes the exporter's payload. Vulkan closes the fd if that succeeds.
+static VkSemaphore import_semaphore(const Gpu* gpu, int fd) {
+  VkSemaphore semaphore;
+  CHECK(vkCreateSemaphore(gpu->device, &(VkSemaphoreCreateInfo){.sType = VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO}, NULL,
+                          &semaphore));
+  const VkImportSemaphoreFdInfoKHR info = {VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR, .semaphore = semaphore,
+                                           .handleType = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT, .fd = fd};
+  const PFN_vkImportSemaphoreFdKHR import =
+      (PFN_vkImportSemaphoreFdKHR)vkGetDeviceProcAddr(gpu->device, "vkImportSemaphoreFdKHR");
+  CHECK(import(gpu->device, &info));
+  return semaphore;
+}
+
 int main(int argc, char** argv) {
-  if (argc != 2) FAIL("usage: import DESCRIPTOR 3<MEMORY");
+  const bool with_semaphores = argc == 3 && strcmp(argv[2], "--semaphores") == 0;
+  if (argc != 2 && !with_semaphores) FAIL("usage: import DESCRIPTOR 3<MEMORY [--semaphores 4<WAIT 5<SIGNAL]");
   const char* descriptor = argv[1];
   const char* resource = member(descriptor, "resource");
   check_format(descriptor);
   if (number(descriptor, "allocateFlags") != 0) FAIL("This example does not handle allocateFlags");
-  Gpu gpu = open_gpu(descriptor);
+  Gpu gpu = open_gpu(descriptor, with_semaphores);
+  if (with_semaphores) {
+    gpu.wait = import_semaphore(&gpu, 4);
+    gpu.signal = import_semaphore(&gpu, 5);
+  }
 
   const VkExternalMemoryBufferCreateInfo external = {VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO,
                                                      .handleTypes = number(resource, "handleTypes")};
@@ -33,6 +52,8 @@ int main(int argc, char** argv) {
 
   run_shader(&gpu, buffer, create.size);
 
+  vkDestroySemaphore(gpu.device, gpu.wait, NULL);
+  vkDestroySemaphore(gpu.device, gpu.signal, NULL);
   vkDestroyBuffer(gpu.device, buffer, NULL);
   vkFreeMemory(gpu.device, memory, NULL);
   close_gpu(&gpu);
