@@ -16,10 +16,14 @@ import { MemoryTypeSelector } from './memory-type-selector.js';
 import { isPlain, type AllocationOptions, type PlacedBufferOptions, type PlacedImageOptions } from './options.js';
 import { defaultSettings, readPoolOptions, type PoolOptions } from './pool-options.js';
 import { Pool } from './pool.js';
-import { bytesRequest, resourceRequest, type AllocationRequest } from './request.js';
+import { bytesRequest, resourceRequest, type AllocationRequest, type ResourceRequest } from './request.js';
 import { dump } from './statistics/dump.js';
 import { snapshot, type ListSnapshot } from './statistics/snapshot.js';
 import { allocatorStats, type AllocatorStats } from './statistics/stats.js';
+
+// Not closures, which would be garbage on every call.
+const allocateIn = (list: BlockList, request: AllocationRequest) => list.allocate(request);
+const bindIn = (list: BlockList, request: ResourceRequest) => list.allocateAndBind(request);
 
 /** Chooses memory types and packs resources into blocks. It owns all that it makes, and is owned by its device. */
 export class Allocator implements Disposable {
@@ -138,8 +142,7 @@ export class Allocator implements Disposable {
   }
 
   #allocate(options: unknown): Allocation {
-    const request = bytesRequest(options);
-    return this.#inBestType(request, (list) => list.allocate(request));
+    return this.#inBestType(bytesRequest(options), allocateIn);
   }
 
   #findPlainList(): BlockList {
@@ -157,7 +160,7 @@ export class Allocator implements Disposable {
   #create(kind: CreateInfo['kind'], options: unknown): DeviceResource {
     const request = resourceRequest(this.#resources, kind, options, 0);
     try {
-      this.#inBestType(request, (list) => list.allocateAndBind(request));
+      this.#inBestType(request, bindIn);
     } catch (error) {
       request.resource.dispose();
       throw error;
@@ -166,12 +169,15 @@ export class Allocator implements Disposable {
   }
 
   /** If every type fails, the error is that of the best. */
-  #inBestType<Result>(request: AllocationRequest, place: (list: BlockList) => Result): Result {
+  #inBestType<Request extends AllocationRequest, Result>(
+    request: Request,
+    place: (list: BlockList, request: Request) => Result,
+  ): Result {
     this.#checkLive();
     let shortage: unknown;
     for (const type of this.#selector.typesFor(request)) {
       try {
-        return place(this.#defaultList(type));
+        return place(this.#defaultList(type), request);
       } catch (error) {
         if (!isShortage(error)) throw error;
         shortage ??= error;

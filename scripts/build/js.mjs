@@ -19,6 +19,14 @@ const SHARED = new Map([
 /** The entries that users import. Each is a few lines in front of its bundle. */
 const PUBLIC = ['index', 'validate'];
 
+/** `export *` would put two getters in front of each name, and some of these are called on every allocation. */
+function errorsByName() {
+  const names = readFileSync(join(root, 'lib/base/errors.ts'), 'utf8').match(
+    /(?<=^export (?:class|function|const) )\w+/gm,
+  );
+  return `export const { ${names} } = require('./errors.js');`;
+}
+
 const shareBundles = (name) => ({
   name: 'share-bundles',
   setup(bundler) {
@@ -29,7 +37,9 @@ const shareBundles = (name) => ({
       return { path: sibling, namespace: 'shared' };
     });
     // One module stands for the sibling, or else each file that imports it would call require() at load.
-    bundler.onLoad({ filter: /./, namespace: 'shared' }, ({ path }) => ({ contents: `export * from '${path}';` }));
+    bundler.onLoad({ filter: /./, namespace: 'shared' }, ({ path }) => ({
+      contents: path === './errors.js' ? errorsByName() : `export * from '${path}';`,
+    }));
   },
 });
 
