@@ -1,8 +1,4 @@
 {
-  'variables': {
-    # Set by scripts/package/prebuild.mjs. A user's own build links the system's libstdc++, which may have no archive.
-    'vkmem_prebuild%': 0,
-  },
   'targets': [
     {
       'target_name': 'vkmem',
@@ -21,12 +17,8 @@
       'conditions': [
         ['OS=="linux"', {
           'libraries': ['-ldl'],
-        }],
-        ['OS=="linux" and vkmem_prebuild==1', {
-          # Hiding the archive's symbols keeps it apart from the libstdc++ of Node and the driver, and lets the
-          # linker drop the unused parts, which would ask for a newer glibc.
-          'cflags': ['-ffunction-sections', '-fdata-sections'],
-          'ldflags': ['-static-libstdc++', '-Wl,--exclude-libs,ALL', '-Wl,--gc-sections'],
+          # The addon's threads outlive the worker that loaded it.
+          'ldflags': ['-Wl,-z,nodelete'],
         }],
         ['OS=="win"', {
           'defines': ['NOMINMAX', 'WIN32_LEAN_AND_MEAN', '_HAS_EXCEPTIONS=1'],

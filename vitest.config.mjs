@@ -4,7 +4,7 @@ import { SkipReporter } from './test/support/skip-reporter.mjs';
 
 const source = (path) => fileURLToPath(new URL(`lib/${path}`, import.meta.url));
 
-/** The package tests compile the addon three times, so only `npm run test:package` runs them. */
+/** The package tests compile the addon for every platform, so only `npm run test:package` runs them. */
 const PACKAGE_TESTS = { include: ['test/package/*.test.ts'], testTimeout: 600_000, hookTimeout: 600_000 };
 const OTHER_TESTS = {
   include: ['test/**/*.test.{ts,mjs}'],

@@ -1,5 +1,9 @@
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { VkmemError } from '../base/errors.js';
+
+/** The first line of node-gyp's output that says what went wrong. */
+const FIRST_FAULT = /^.*(?:\berror\b|not found|no such file|could not find).*/im;
 
 let addon: Readonly<Record<string, unknown>> | undefined;
 
@@ -9,17 +13,32 @@ export function addonPart(name: 'handles' | 'channel' | 'fences' | 'poll' | 'vul
 }
 
 function load(): Record<string, unknown> {
+  let root: string | undefined;
   try {
+    root = join(require.resolve('vkmem/package.json'), '..');
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- loading is put off until it is needed
-    const find = require('node-gyp-build') as (root: string) => Record<string, unknown>;
-    return find(join(require.resolve('vkmem/package.json'), '..'));
+    return (require('node-gyp-build') as (root: string) => Record<string, unknown>)(root);
   } catch (cause) {
     throw new VkmemError(
       'ERR_ADDON_LOAD',
       `vkmem's addon cannot be loaded on ${process.platform}-${process.arch} with Node ${process.versions.node}. ` +
-        'Install a C++20 compiler and Python, then run "npm rebuild vkmem --build-from-source". ' +
-        `In a bundle, leave vkmem external.\n${cause instanceof Error ? cause.message.trim() : ''}`,
+        explain(root, cause),
       { cause },
     );
   }
+}
+
+function explain(root: string | undefined, cause: unknown): string {
+  if (process.platform === 'darwin') {
+    return 'It is for Linux and Windows only. vkmem/validate and the commands "validate" and "map" work without it';
+  }
+  const reason = cause instanceof Error ? cause.message.trim() : '';
+  if (root === undefined) return `In a bundle, leave vkmem external.\n${reason}`;
+  // scripts/package/install.mjs writes it.
+  const log = join(root, 'build/failure.log');
+  const [fault] = (existsSync(log) && FIRST_FAULT.exec(readFileSync(log, 'utf8'))) || [];
+  return (
+    (fault ? `No prebuild fits, and the install could not build it: "${fault.trim()}" (see ${log}). ` : '') +
+    `Install a C++20 compiler, make and Python, then run "npm rebuild vkmem --build-from-source".\n${reason}`
+  );
 }

@@ -13,5 +13,6 @@ export function installDependencies() {
   };
   if (Object.keys({ ...packages[''].dependencies, ...packages[''].devDependencies }).every(isCurrent)) return;
   console.error('Installing the npm dependencies');
-  npm(['ci', '--ignore-scripts', '--include=dev'], { stdio: PROGRESS });
+  // `npm pack --dry-run` hands its flag down.
+  npm(['ci', '--ignore-scripts', '--include=dev', '--dry-run=false'], { stdio: PROGRESS });
 }

@@ -59,7 +59,8 @@ export class Peer {
   readonly kill = (): void => {
     process.off('exit', this.kill);
     this.#child.kill('SIGKILL');
-    this.#child.channel?.unref();
+    // Bun's channel has no unref.
+    this.#child.channel?.unref?.();
     this.#child.unref();
   };
 }
