@@ -106,9 +106,10 @@ export class Allocator implements Disposable {
   }
 
   /**
-   * Packs buffers together, in pools too, and frees the blocks that are left empty. A moved buffer keeps its object and
-   * its contents, but has a new `VkBuffer`. What is mapped, exported or has a device address stays, as do images and
-   * allocations. The allocator can be used meanwhile; the device must not be running other work on its buffers.
+   * Packs resources together, in pools too, and frees the blocks that are left empty. A moved one keeps its object and
+   * its contents, but has a new `VkBuffer` or `VkImage`. What is mapped, exported or has a device address stays, as do
+   * allocations and images whose `handles` were read. The allocator can be used meanwhile; the device must not be
+   * running other work on its buffers.
    */
   async defragment(options: DefragmentOptions = {}): Promise<DefragmentResult> {
     const result = await this.#defragmenter.run([...this.#defaults.values(), ...this.#pools.keys()], options);

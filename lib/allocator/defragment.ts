@@ -1,5 +1,4 @@
 import { integer, options as checkOptions } from '../base/arguments.js';
-import { DeviceBuffer } from '../resource/buffer.js';
 import { isMovable, relocate } from '../resource/relocate.js';
 import type { Arena } from './arena.js';
 import type { BlockList } from './block-list.js';
@@ -16,9 +15,9 @@ export interface DefragmentOptions {
 
 /** What `defragment` did. */
 export interface DefragmentResult {
-  /** How many times a buffer was moved. */
+  /** How many times a buffer or an image was moved. */
   allocationsMoved: number;
-  /** The bytes that those buffers require. */
+  /** The bytes that those resources require. */
   bytesMoved: number;
   /** The blocks that went back to the driver meanwhile, spare ones included. */
   blocksFreed: number;
@@ -75,10 +74,10 @@ async function compact(list: BlockList, tlsf: Tlsf, maxBytes: number, result: De
   try {
     for (; done < moves.length && !arena.closed; done++) {
       const { suballocation, to } = moves[done]!;
-      const buffer = suballocation.resource as DeviceBuffer;
-      if (await relocate(buffer, arena.blockOf(to), tlsf.offsetOf(to), () => suballocation.movedTo(to))) {
+      const { resource } = suballocation;
+      if (await relocate(resource, arena.blockOf(to), tlsf.offsetOf(to), () => suballocation.movedTo(to))) {
         result.allocationsMoved++;
-        result.bytesMoved += buffer.requirements.size;
+        result.bytesMoved += resource.requirements.size;
       } else {
         arena.free(to);
       }
@@ -90,7 +89,7 @@ async function compact(list: BlockList, tlsf: Tlsf, maxBytes: number, result: De
 
 function movableIn(arena: Arena, slot: number): Suballocation | undefined {
   const owner = arena.ownerOf(slot);
-  const movable = owner instanceof Suballocation && owner.resource instanceof DeviceBuffer && isMovable(owner.resource);
+  const movable = owner instanceof Suballocation && isMovable(owner.resource);
   return movable ? owner : undefined;
 }
 

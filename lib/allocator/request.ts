@@ -2,13 +2,15 @@
 import { integer, options as checkOptions } from '../base/arguments.js';
 import { lowestBit } from '../base/bits.js';
 import { VkmemError } from '../base/errors.js';
+import { DMA_BUF } from '../chain/handle-types.js';
 import type { LogicalDevice } from '../driver/logical-device.js';
 import { TRANSFERS } from '../queue/staging.js';
 import { BUFFER_KEYS, readBufferInfo } from '../resource/buffer-info.js';
 import { DeviceBuffer } from '../resource/buffer.js';
 import type { ResourceContext } from '../resource/context.js';
+import { createPlacedImage } from '../resource/image/create.js';
 import { DeviceImage } from '../resource/image/image.js';
-import { IMAGE_KEYS, readImageInfo } from '../resource/image/info.js';
+import { IMAGE_KEYS, readImageOptions, type Modifiers } from '../resource/image/info.js';
 import type { DeviceResource } from '../resource/resource.js';
 import type { CreateInfo } from '../vk/create-info.js';
 import {
@@ -63,15 +65,19 @@ export function resourceRequest(
   value: unknown,
   exportTypes: number,
 ): ResourceRequest {
-  const info = kind === 'buffer' ? readBufferInfo(value, KEYS.buffer) : readImageInfo(value, KEYS.image);
-  const options = readPlacementOptions(value as object);
-  const exports = exportTypes | options.exportTypes;
+  const image = kind === 'image' ? readImageOptions(value, KEYS.image) : undefined;
+  const info = image?.info ?? readBufferInfo(value, KEYS.buffer);
+  const modifiers = image?.modifiers;
+  const placement = readPlacementOptions(value as object);
+  // A modifier means something only with a dma-buf.
+  const options = modifiers === undefined ? placement : { ...placement, exportTypes: DMA_BUF };
+  const exports = modifiers === undefined ? exportTypes | options.exportTypes : DMA_BUF;
   info.handleTypes |= exports;
   if (kind === 'buffer' || (info.usage & imageUsages.values['transient-attachment']) === 0) info.usage |= TRANSFERS;
 
-  const resource = create(context, info);
+  const resource = create(context, info, modifiers);
   try {
-    if (exports !== 0) checkExportable(context.device, info, exports);
+    if (exports !== 0) checkExportable(context.device, resource.info, exports);
   } catch (error) {
     resource.dispose();
     throw error;
@@ -87,8 +93,8 @@ export function resourceRequest(
 }
 
 /** A driver may refuse to make a resource that no memory could hold, and does not say that this is why. */
-function create(context: ResourceContext, info: CreateInfo): DeviceResource {
-  if (info.kind === 'image') return new DeviceImage(context, info);
+function create(context: ResourceContext, info: CreateInfo, modifiers: Modifiers): DeviceResource {
+  if (info.kind === 'image') return new DeviceImage(context, createPlacedImage(context.device, info, modifiers));
   try {
     return new DeviceBuffer(context, info);
   } catch (cause) {

@@ -6,8 +6,9 @@ import { LogicalDevice } from '../driver/logical-device.js';
 import { vulkanAddon } from '../driver/native.js';
 import { describePhysicalDevice, openProfile, type PhysicalDevice } from '../driver/physical-device.js';
 import type { DeviceFeatures } from '../vk/profile.js';
+import { QUEUE } from '../driver/queue-family.js';
 import { Device } from './device.js';
-import { QUEUE, readDeviceOptions, readFeatures, type DeviceOptions } from './open.js';
+import { readDeviceOptions, readFeatures, type DeviceOptions } from './open.js';
 
 /** The options of {@link adoptDevice}. vkmem cannot check the handles: a wrong one crashes, as it would in C. */
 export interface AdoptDeviceOptions extends DeviceOptions {

@@ -1,8 +1,11 @@
 import type { AllocateChain, MemoryAllocateInfo } from '../chain/allocate-info.js';
 import type { DeviceHandles, LogicalDevice } from '../driver/logical-device.js';
 import type { Importable } from '../handles/exported-memory.js';
-import type { ExternalHandle } from '../handles/external-handle.js';
+import { ExternalHandle } from '../handles/external-handle.js';
+import { importBareBuffer, type ImportOptions } from '../import/bare-handle.js';
+import { importD3DTexture, type D3DTexture } from '../import/d3d-texture.js';
 import { importMemory, importResource } from '../import/descriptor.js';
+import { importDmaBuf, type ImportableDmaBuf } from '../import/dma-buf.js';
 import { allocateHostMemory, importableMemoryTypes } from '../import/foreign.js';
 import { allocateBlock, validateInfo } from '../memory/allocate.js';
 import { findMemoryType, type MemoryTypeQuery } from '../memory/memory-types.js';
@@ -10,10 +13,13 @@ import { DeviceMemory } from '../memory/memory.js';
 import type { DeviceUsage } from '../memory/usage.js';
 import { readBufferInfo, type BufferOptions } from '../resource/buffer-info.js';
 import { DeviceBuffer } from '../resource/buffer.js';
+import { createUnboundImage } from '../resource/image/create.js';
 import { DeviceImage } from '../resource/image/image.js';
-import { readImageInfo, type ImageOptions } from '../resource/image/info.js';
+import { readImageOptions, type ImageOptions } from '../resource/image/info.js';
+import { drmModifiers, type DrmModifier, type DrmModifierQuery } from '../resource/image/modifiers.js';
 import type { ValidationResult } from '../validate/check.js';
 import type { AllocateFacts } from '../validate/facts.js';
+import type { BufferUsage, ImageUsage } from '../vk/generated/enums.js';
 import type { DeviceProfile } from '../vk/profile.js';
 import { DeviceParts } from './parts.js';
 
@@ -78,7 +84,13 @@ export class Device implements Disposable {
 
   /** An image with no memory yet. */
   createImage(options: ImageOptions): DeviceImage {
-    return new DeviceImage(this.#parts.resources, readImageInfo(options));
+    const { info, modifiers } = readImageOptions(options);
+    return new DeviceImage(this.#parts.resources, createUnboundImage(this.#parts.device, info, modifiers));
+  }
+
+  /** Each modifier with which the device can share such an image as a dma-buf. It is empty if there is none. */
+  drmModifiers(query: DrmModifierQuery): DrmModifier[] {
+    return drmModifiers(this.#parts.device, query);
   }
 
   /** The whole block that a handle opens; the descriptor's `offset` and `size` say which part was meant. */
@@ -87,13 +99,27 @@ export class Device implements Disposable {
   }
 
   /** The exporter's buffer, over the same memory. The handle stays the caller's, and may be closed at once. */
-  importBuffer(exported: Importable): DeviceBuffer {
+  importBuffer(exported: Importable): DeviceBuffer;
+  /** All of a bare dma-buf, as a buffer. The handle stays the caller's, and may be closed at once. */
+  importBuffer(handle: ExternalHandle, options?: ImportOptions<BufferUsage>): DeviceBuffer;
+  importBuffer(exported: Importable | ExternalHandle, options: ImportOptions<BufferUsage> = {}): DeviceBuffer {
+    if (ExternalHandle.is(exported)) return importBareBuffer(this.#parts, exported as ExternalHandle, options);
     return importResource(this.#parts, exported, 'buffer') as DeviceBuffer;
   }
 
   /** The exporter's image, over the same memory. The handle stays the caller's, and may be closed at once. */
   importImage(exported: Importable): DeviceImage {
     return importResource(this.#parts, exported, 'image') as DeviceImage;
+  }
+
+  /** A frame from a camera, a decoder or a compositor, with no copy. Its fds stay the caller's, and may be closed at once. */
+  importDmaBuf(dmaBuf: ImportableDmaBuf, options: ImportOptions<ImageUsage> = {}): DeviceImage {
+    return importDmaBuf(this.#parts, dmaBuf, options);
+  }
+
+  /** A shared Direct3D texture, with no copy. If it has a keyed mutex, vkmem neither acquires nor releases that. */
+  importD3DTexture(texture: D3DTexture, options: ImportOptions<ImageUsage> = {}): DeviceImage {
+    return importD3DTexture(this.#parts, texture, options);
   }
 
   /**

@@ -6,6 +6,7 @@ import { LogicalDevice } from '../driver/logical-device.js';
 import { listPhysicalDevices, openProfile, type PhysicalDevice } from '../driver/physical-device.js';
 import type { DeviceType } from '../vk/generated/enums.js';
 import { FEATURES, matchesDevice, type DeviceFeatures, type DeviceProfile } from '../vk/profile.js';
+import { QUEUE } from '../driver/queue-family.js';
 import { Device } from './device.js';
 
 /** What opened and adopted devices have in common. */
@@ -30,7 +31,6 @@ export interface OpenDeviceOptions extends InstanceOptions, DeviceOptions {
 
 const KEYS = [...INSTANCE_KEYS, 'device', 'requireGpu', 'deviceGroup', 'features', 'validate', 'forceStaging'] as const;
 const BEST_FIRST: readonly DeviceType[] = ['discrete-gpu', 'integrated-gpu', 'virtual-gpu', 'other', 'cpu'];
-export const QUEUE = { graphics: 1, compute: 2 };
 
 /** A profile of each physical device that has Vulkan 1.1 or later. */
 export function listDevices(options: InstanceOptions = {}): DeviceProfile[] {

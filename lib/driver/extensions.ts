@@ -10,6 +10,7 @@ export const VULKAN_1_2 = (1 << 22) | (2 << 12);
 /** Those that provide no handle type. */
 const OTHER_EXTENSIONS = [
   'VK_AMD_device_coherent_memory',
+  'VK_EXT_image_drm_format_modifier',
   'VK_EXT_memory_budget',
   'VK_EXT_memory_priority',
   'VK_EXT_metal_objects',
@@ -18,6 +19,8 @@ const OTHER_EXTENSIONS = [
   'VK_KHR_buffer_device_address',
   'VK_KHR_dedicated_allocation',
   'VK_KHR_external_memory',
+  // Modifiers depend on it.
+  'VK_KHR_image_format_list',
   // A portability driver has to be told that its caller knows it is one.
   'VK_KHR_portability_subset',
   'VK_NV_dedicated_allocation',

@@ -3,19 +3,16 @@ import { Encoder, ENCODER_CAPACITY } from '../chain/encoder.js';
 import { addonPart } from '../handles/addon.js';
 import { systemError } from '../handles/native.js';
 import type { ExternalMemoryProperties } from '../validate/capabilities.js';
+import type { ModifierProperties } from '../validate/rules/image/modifier.js';
+import type { Box } from '../vk/aspects.js';
 import type { ImageInfo } from '../vk/create-info.js';
 import { results as resultCodes } from '../vk/generated/enums.js';
 
 /** The part of an image that one copy command names. */
-export interface Box {
+export interface ImageBox extends Box {
+  readonly aspect: number;
   readonly mipLevel: number;
   readonly arrayLayer: number;
-  readonly x: number;
-  readonly y: number;
-  readonly z: number;
-  readonly width: number;
-  readonly height: number;
-  readonly depth: number;
 }
 
 interface ImageLimits extends ExternalMemoryProperties {
@@ -86,6 +83,7 @@ export interface Native {
     type: number,
   ): ExternalMemoryProperties;
   imageSupport(instance: number, physical: bigint, image: ImageInfo, type: number): ImageLimits | null;
+  formatModifiers(instance: number, physical: bigint, format: number): ModifierProperties[];
 
   /** Allocates what the encoder wrote last. */
   allocate(device: number): number;
@@ -109,16 +107,22 @@ export interface Native {
   win32MemoryTypes(device: number, type: number, handle: bigint): number;
   hostMemoryTypes(device: number, type: number, pointer: bigint): number;
 
-  /** These two leave size, alignment, memoryTypeBits, prefers and requires dedicated in {@link results}. */
+  /** These four leave size, alignment, memoryTypeBits, prefers and requires dedicated in {@link results}. */
   createBuffer(device: number, size: number, usage: number, flags: number, handleTypes: number): number;
   createImage(device: number, image: ImageInfo): number;
+  createImageWithModifiers(device: number, image: ImageInfo, modifiers: BigUint64Array): number;
+  /** `plane` counts only for a disjoint image. */
+  memoryRequirements(resource: number, plane: number): void;
+  imageModifier(image: number): bigint;
   destroyResource(resource: number): void;
   resourceHandle(resource: number): bigint;
   bind(resource: number, memory: number, offset: number): void;
+  bindPlanes(image: number, memories: readonly number[]): void;
   subresourceLayout(
     image: number,
     mipLevel: number,
     arrayLayer: number,
+    aspect: number,
   ): { offset: number; rowPitch: number; depthPitch: number };
 
   createCommandSlot(device: number): number;
@@ -133,7 +137,20 @@ export interface Native {
     aspects: number,
   ): void;
   copyBuffer(slot: number, from: number, to: number, fromOffset: number, toOffset: number, size: number): void;
-  copyImage(slot: number, from: number, to: number, layout: number, box: Box): void;
+  copyBufferRows(
+    slot: number,
+    from: number,
+    to: number,
+    fromOffset: number,
+    fromPitch: number,
+    toOffset: number,
+    toPitch: number,
+    rowSize: number,
+    rows: number,
+  ): void;
+  /** `rowLength` is in texels. */
+  copyBufferImage(slot: number, from: number, to: number, box: ImageBox, bufferOffset: number, rowLength: number): void;
+  copyImage(slot: number, from: number, to: number, fromBox: ImageBox, toBox: ImageBox): void;
   submit(slot: number, deviceMask: number): void;
   /** Ends a recording that will not be submitted. */
   abandon(slot: number): void;

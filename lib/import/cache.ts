@@ -78,6 +78,6 @@ function compare(first: MemoryDescriptor, next: MemoryDescriptor): void {
     differ('resource', { ...first.resource, layout: undefined }, { ...next.resource, layout: undefined });
 }
 
-export function mismatch(message: string): VkmemError {
-  return new VkmemError('ERR_IMPORT_MISMATCH', message);
+export function mismatch(message: string, options?: ErrorOptions): VkmemError {
+  return new VkmemError('ERR_IMPORT_MISMATCH', message, options);
 }

@@ -46,7 +46,7 @@ function hostAlignment(device: LogicalDevice): number {
   return alignment;
 }
 
-function cannotImport({ profile }: LogicalDevice, type: string): VkmemError {
+export function cannotImport({ profile }: LogicalDevice, type: string): VkmemError {
   const known = Object.keys(profile.handleTypes).join(', ') || 'none';
   return new VkmemError(
     'ERR_UNSUPPORTED',

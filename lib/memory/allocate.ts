@@ -58,7 +58,11 @@ function prepareExternal(block: Block, { imported }: Request, { descriptor }: Gi
   const types = importType | exportTypes | (descriptor?.resource?.handleTypes ?? 0);
   const foreign = (types & DMA_BUF) !== 0 && device.has('VK_EXT_queue_family_foreign');
   block.externalQueueFamily = foreign ? QUEUE_FAMILY_FOREIGN : QUEUE_FAMILY_EXTERNAL;
-  if (importType === DMA_BUF && !WINDOWS) block.exports.keepDmaBuf(Number(imported!.handle!.value));
+  if (importType === DMA_BUF && !WINDOWS) {
+    const ours =
+      descriptor?.deviceUUID === device.profile.deviceUUID && descriptor.driverUUID === device.profile.driverUUID;
+    block.exports.keepDmaBuf(Number(imported!.handle!.value), !ours);
+  }
   if (device.profile.driver.startsWith('V3DV') && block.mappable) block.mapping.guardAgainstUnmappingFree();
 }
 

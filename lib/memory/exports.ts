@@ -1,6 +1,6 @@
 import { throwIfViolated, VkmemError } from '../base/errors.js';
 import { explainFdLimit } from '../driver/fd-limit.js';
-import { DESCRIPTOR_VERSION, type MemoryDescriptor } from '../handles/descriptor.js';
+import { DESCRIPTOR_VERSION, DRM_DESCRIPTOR_VERSION, type MemoryDescriptor } from '../handles/descriptor.js';
 import { ExportedMemory } from '../handles/exported-memory.js';
 import { ExternalHandle } from '../handles/external-handle.js';
 import { HandleCache } from '../handles/handle-cache.js';
@@ -14,6 +14,9 @@ import type { MemoryContext, Resource } from './context.js';
 
 type Memory = MemoryState & { readonly id: number; readonly resource: Resource | undefined };
 
+/** Stands for a device and a driver that are not known. A release that imports only from its own then refuses. */
+const NIL_UUID = '00000000-0000-0000-0000-000000000000';
+
 /** Exports one block: chooses the handle type, caches the driver's handles and writes descriptors. */
 export class BlockExports {
   readonly #context: MemoryContext;
@@ -21,6 +24,7 @@ export class BlockExports {
   readonly #handles = new HandleCache((type) => this.#fetchHandle(type));
   #memoryId: string | undefined;
   #importedDmaBuf: ExternalHandle | undefined;
+  #madeElsewhere = false;
 
   constructor(context: MemoryContext, block: Memory) {
     this.#context = context;
@@ -32,20 +36,22 @@ export class BlockExports {
     return this.#importedDmaBuf ?? this.#handles.find('dma-buf');
   }
 
-  /** Keeps a duplicate of the fd that the block was imported from: its fences are reached only through an fd. */
-  keepDmaBuf(fd: number): void {
+  /** Keeps a duplicate of the fd that the block was imported from: it is passed on, and its fences are reached, only as an fd. */
+  keepDmaBuf(fd: number, madeElsewhere: boolean): void {
+    this.#madeElsewhere = madeElsewhere;
     this.#importedDmaBuf = ExternalHandle.copy('dma-buf', fd);
   }
 
   /** Checks the type that a caller gave, or chooses one among `within`. */
   handleType(type: unknown, within = this.#block.exportTypes): HandleType {
+    if (this.#importedDmaBuf !== undefined && (type ?? 'dma-buf') === 'dma-buf') return 'dma-buf';
     // The cache holds only types that have passed.
     return within === this.#block.exportTypes && this.#handles.has(type) ? type : this.#chooseType(type, within);
   }
 
   /** A handle that belongs to the caller. */
   handle(type: HandleType): ExternalHandle {
-    return this.#handles.duplicate(type);
+    return (type === 'dma-buf' ? this.#importedDmaBuf?.duplicate() : undefined) ?? this.#handles.duplicate(type);
   }
 
   /** A handle, and a descriptor of one range. */
@@ -54,7 +60,7 @@ export class BlockExports {
     const { deviceUUID, driverUUID, deviceGroup } = this.#context.device.profile;
     const memoryId = (this.#memoryId ??= newMemoryId());
     return new ExportedMemory(this.handle(type), {
-      version: DESCRIPTOR_VERSION,
+      version: resource !== null && 'drm' in resource ? DRM_DESCRIPTOR_VERSION : DESCRIPTOR_VERSION,
       handleType: type,
       memoryId,
       allocationSize: block.size,
@@ -62,8 +68,8 @@ export class BlockExports {
       offset,
       size,
       dedicated: block.dedicated !== undefined,
-      deviceUUID,
-      driverUUID,
+      deviceUUID: this.#madeElsewhere ? NIL_UUID : deviceUUID,
+      driverUUID: this.#madeElsewhere ? NIL_UUID : driverUUID,
       // An importer repeats these flags, and may not ask for zeros.
       allocateFlags: block.allocateFlags & ~allocateFlags.values['zero-initialize'],
       deviceMask: block.deviceMask,
@@ -94,7 +100,8 @@ export class BlockExports {
       'createPool(); with allocateMemory(), chain a VkExportMemoryAllocateInfo';
     if (exportTypes !== 0 && within !== exportTypes)
       advice = `Create the resource with handleTypes: ${handleTypes.show(exportTypes)}`;
-    else if (importKind !== undefined) advice = 'To pass imported memory on, send the handle that it came from';
+    else if (importKind !== undefined)
+      advice = 'To pass on an import that is no dma-buf, send the handle that it came from';
     throw new VkmemError(
       'ERR_NOT_EXPORTABLE',
       `Cannot export ${type === undefined ? 'a handle' : `'${type as string}'`}: ` +

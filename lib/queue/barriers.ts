@@ -4,7 +4,7 @@ import type { Block } from '../memory/block.js';
 import { imageLayouts } from '../vk/generated/enums.js';
 
 export const { undefined: UNDEFINED, general: GENERAL } = imageLayouts.values;
-const IGNORED = 0xffffffff;
+export const IGNORED = 0xffffffff;
 
 /** Records `commands` with the barriers around them. Images are 'general' meanwhile; for a buffer `layout` is too. */
 export function withOwnership(

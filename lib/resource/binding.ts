@@ -31,7 +31,7 @@ export function notBoundError({ kind }: CreateInfo): VkmemError {
 }
 
 /** `hostAccess` is false if the allocator was not asked for any. */
-export function notMappableError({ kind }: CreateInfo, block: Block, hostAccess: boolean): VkmemError {
+export function notMappableError({ kind }: Pick<CreateInfo, 'kind'>, block: Block, hostAccess: boolean): VkmemError {
   const reason = hostAccess
     ? whyNotMappable(block)
     : "it was made without hostAccess; give hostAccess: 'sequential-write' or 'random'";
@@ -41,7 +41,8 @@ export function notMappableError({ kind }: CreateInfo, block: Block, hostAccess:
   );
 }
 
-function whyNotMappable({ importType, memoryTypeIndex, propertyFlags }: Block): string {
+function whyNotMappable({ mappable, importType, memoryTypeIndex, propertyFlags }: Block): string {
+  if (mappable) return 'its planes lie in several dma-bufs';
   if (importType === DMA_BUF && (propertyFlags & memoryProperties.values['host-visible']) !== 0)
     return UNMAPPABLE_DMA_BUF;
   return `the host cannot map its memory, of type ${memoryTypeIndex} ${memoryProperties.show(propertyFlags)}`;

@@ -1,16 +1,16 @@
 import { readBytes, type Bytes } from '../base/bytes.js';
 import { showMembers } from '../base/inspect.js';
 import type { LogicalDevice } from '../driver/logical-device.js';
-import type { Block } from '../memory/block.js';
 import type { Direction } from '../memory/mapping.js';
-import { GENERAL, withOwnership } from '../queue/barriers.js';
-import { STAGING_SIZE } from '../queue/staging.js';
+import { STAGING_SIZE, type Staging } from '../queue/staging.js';
+import type { Step } from '../queue/transfer-queue.js';
 import type { BufferDescription, BufferInfo } from '../vk/create-info.js';
 import { checkBufferInfo } from './buffer-info.js';
 import type { ResourceContext } from './context.js';
+import { copyTo, type CopyOptions } from './copy.js';
 import { readRange, readTarget, writeOffset, type ReadOptions, type WriteOptions } from './range.js';
 import { DeviceResource } from './resource.js';
-import { copy, type Piece } from './transfer.js';
+import { hostTransfer } from './transfer.js';
 
 /** A `VkBuffer`. */
 export class DeviceBuffer extends DeviceResource {
@@ -51,6 +51,11 @@ export class DeviceBuffer extends DeviceResource {
     return bytes;
   }
 
+  /** Copies bytes on the device: by default all of them to the start of a buffer, or as many as an image's texels take. */
+  async copyTo(target: DeviceResource, options: CopyOptions = {}): Promise<void> {
+    await copyTo(this, target, options);
+  }
+
   /** @internal */
   describeForExport(): BufferDescription {
     return { ...this.info };
@@ -62,24 +67,29 @@ export class DeviceBuffer extends DeviceResource {
   }
 
   #copy(direction: Direction, offset: number, bytes: Uint8Array): Promise<void> {
-    const direct = (block: Block) => {
+    const direct = () => {
       if (direction === 'write') this.markModified();
-      block.mapping.copy(direction, this.offset + offset, bytes);
+      this.boundBlock().mapping.copy(direction, this.offset + offset, bytes);
     };
-    return copy(this, direction, bytes, { direct, pieces: () => this.#pieces(direction, offset, bytes.length) });
+    return hostTransfer(this, direction, bytes, { direct, steps: () => this.#steps(direction, offset, bytes) });
   }
 
-  *#pieces(direction: Direction, offset: number, total: number): Generator<Piece> {
+  *#steps(direction: Direction, offset: number, bytes: Uint8Array): Generator<Step> {
     const { native } = this.device;
-    for (let start = 0; start < total; start += STAGING_SIZE) {
+    for (let start = 0, total = bytes.length; start < total; start += STAGING_SIZE) {
       const size = Math.min(STAGING_SIZE, total - start);
-      const record = (block: Block, slot: number, staging: number) => {
-        withOwnership(block, slot, this.id, GENERAL, 0, () => {
-          if (direction === 'write') native.copyBuffer(slot, staging, this.id, 0, offset + start, size);
-          else native.copyBuffer(slot, this.id, staging, offset + start, 0, size);
+      const record = (slot: number, staging: () => Staging) => {
+        const { id, block } = staging();
+        if (direction === 'write') block.mapping.copy('write', 0, bytes.subarray(start, start + size));
+        this.recordUse(slot, () => {
+          if (direction === 'write') native.copyBuffer(slot, id, this.id, 0, offset + start, size);
+          else native.copyBuffer(slot, this.id, id, offset + start, 0, size);
         });
       };
-      yield { start, size, record };
+      const finish = (staging: () => Staging) => {
+        if (direction === 'read') staging().block.mapping.copy('read', 0, bytes.subarray(start, start + size));
+      };
+      yield { record, finish };
     }
   }
 }

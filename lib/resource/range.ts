@@ -1,7 +1,7 @@
 // Reads the arguments of write() and read().
-import { types } from 'node:util';
 import { integer, options, outOfRange, wrongType } from '../base/arguments.js';
-import { sizeWithin } from '../base/bytes.js';
+import { readBytes, sizeWithin } from '../base/bytes.js';
+import type { TexelOptions } from './image/selection.js';
 
 /** Where `write` puts its bytes. */
 export interface WriteOptions {
@@ -13,27 +13,19 @@ export interface WriteOptions {
 export interface ReadOptions extends WriteOptions {
   /** In bytes. Default: as many as `into` holds, or without that all from `offset` on. */
   readonly size?: number | bigint;
-  /** The array to fill. Default: a new one. */
-  readonly into?: Uint8Array;
+  /** A typed array or a DataView to fill, whose bytes `read` then gives. Default: a new array. */
+  readonly into?: ArrayBufferView;
 }
 
-/** Which part of an image is meant. Its texels are tightly packed, row after row and slice after slice. */
-export interface SubresourceOptions {
-  /** Default: 0. */
-  readonly mipLevel?: number;
-  /** Default: 0. */
-  readonly arrayLayer?: number;
-}
-
-export type Range = Readonly<Record<keyof ReadOptions | keyof SubresourceOptions, unknown>>;
+type Key = keyof ReadOptions | keyof TexelOptions;
+export type Range = Readonly<Partial<Record<Key, unknown>>>;
 
 /** Either an object with some of `keys`, or an offset and a size. */
-export function readRange(first: unknown, second: unknown, keys: readonly (keyof Range)[]): Range {
-  if (typeof first !== 'object')
-    return { offset: first, size: second, into: undefined, mipLevel: undefined, arrayLayer: undefined };
+export function readRange(first: unknown, second: unknown, keys: readonly Key[]): Range {
+  if (typeof first !== 'object') return { offset: first, size: second };
   if (second !== undefined) throw wrongType('nothing', 'size, after an object of options', second);
-  const { offset, size, into, mipLevel, arrayLayer } = options(first, 'options', keys);
-  return { offset, size, into, mipLevel, arrayLayer };
+  const { offset, size, into, mipLevel, arrayLayer, plane, aspect, region, rowPitch } = options(first, 'options', keys);
+  return { offset, size, into, mipLevel, arrayLayer, plane, aspect, region, rowPitch };
 }
 
 /** The offset at which `bytes` fit into `total`. */
@@ -48,9 +40,14 @@ export function writeOffset({ offset = 0 }: Range, bytes: Uint8Array, total: num
 export function readTarget({ offset = 0, size, into }: Range, total: number): [offset: number, bytes: Uint8Array] {
   const start = integer(offset, 'offset', 0, total);
   if (into === undefined) return [start, new Uint8Array(sizeWithin(total, start, size))];
-  if (!types.isUint8Array(into)) throw wrongType('a Uint8Array', 'into', into);
-  const { buffer, byteOffset, length } = into;
+  const bytes = readInto(into);
+  const { length } = bytes;
   const wanted = size === undefined ? sizeWithin(total, start, length, 'into.length') : sizeWithin(total, start, size);
   if (wanted > length) throw outOfRange(`at least ${wanted}`, 'into.length', length);
-  return [start, new Uint8Array(buffer, byteOffset, wanted)];
+  return [start, wanted === length ? bytes : bytes.subarray(0, wanted)];
+}
+
+export function readInto(into: unknown): Uint8Array {
+  if (!ArrayBuffer.isView(into)) throw wrongType('a typed array or a DataView', 'into', into);
+  return readBytes(into, 'into');
 }

@@ -1,32 +1,63 @@
-// Moves a buffer to other memory, for defragmenting.
+// Moves a buffer or an image to other memory, for defragmenting.
 import type { Block } from '../memory/block.js';
-import { GENERAL, withOwnership } from '../queue/barriers.js';
 import { TRANSFERS } from '../queue/staging.js';
 import { bufferUsages, memoryProperties } from '../vk/generated/enums.js';
 import { DeviceBuffer } from './buffer.js';
+import { copySteps } from './copy-steps.js';
+import { wholeCopies } from './copy.js';
+import { obstacleToCopying } from './image/access.js';
+import { createVkImage } from './image/create.js';
+import { DeviceImage } from './image/image.js';
+import type { DeviceResource } from './resource.js';
 
 /** Whether {@link relocate} could move it now. */
-export function isMovable({ disposed, exposed, block, info }: DeviceBuffer): boolean {
+export function isMovable(resource: DeviceResource): boolean {
+  const { disposed, exposed, block, info } = resource;
   if (disposed || exposed || block === undefined || block.freed || block.pinned || block.imported) return false;
-  const isProtected = (block.propertyFlags & memoryProperties.values.protected) !== 0;
-  return !isProtected && (info.usage & (TRANSFERS | bufferUsages.values['shader-device-address'])) === TRANSFERS;
+  if ((block.propertyFlags & memoryProperties.values.protected) !== 0 || (info.usage & TRANSFERS) !== TRANSFERS)
+    return false;
+  if (resource instanceof DeviceImage) return isMovableImage(resource);
+  return (info.usage & bufferUsages.values['shader-device-address']) === 0;
 }
 
 /**
- * Moves a buffer, with its contents, to a range that the caller has reserved. `commit` is called in the same tick as
- * the move takes effect. Gives false, with nothing changed, if the buffer was used or either place freed meanwhile.
+ * Whoever has read an image's handle may have made views of it, and was promised that it stays. Any layout but these
+ * two is also such code's doing. A second image with a modifier need not be laid out like the first.
  */
-export function relocate(buffer: DeviceBuffer, target: Block, offset: number, commit: () => void): Promise<boolean> {
-  const possible = () => isMovable(buffer) && !target.freed;
-  return buffer.context.queue.enqueue(async () => {
+function isMovableImage(image: DeviceImage): boolean {
+  return (
+    image.context.rawHandles.knownHandle(image) === undefined &&
+    (image.layout === 'general' || image.layout === 'undefined') &&
+    image.imageInfo.drm === undefined &&
+    obstacleToCopying(image) === undefined
+  );
+}
+
+/**
+ * Moves a resource, with its contents, to a range that the caller has reserved. `commit` is called in the same tick as
+ * the move takes effect. Gives false, with nothing changed, if the resource was used or either place freed meanwhile.
+ */
+export function relocate(
+  resource: DeviceResource,
+  target: Block,
+  offset: number,
+  commit: () => void,
+): Promise<boolean> {
+  const { context, info } = resource;
+  const possible = () => isMovable(resource) && !target.freed;
+  return context.queue.enqueue(async () => {
     if (!possible()) return false;
-    const { revision } = buffer;
-    const replacement = new DeviceBuffer(buffer.context, buffer.info);
+    const { revision } = resource;
+    const replacement =
+      info.kind === 'buffer'
+        ? new DeviceBuffer(context, info)
+        : new DeviceImage(context, createVkImage(context.device, info));
     try {
       replacement.bindBlock(target, offset, undefined);
-      await copyContents(buffer, replacement);
-      if (!possible() || buffer.revision !== revision) return false;
-      buffer.swapWith(replacement);
+      const hasContents = !(resource instanceof DeviceImage && resource.layout === 'undefined');
+      if (hasContents) await copyContents(resource, replacement);
+      if (!possible() || resource.revision !== revision) return false;
+      resource.swapWith(replacement);
       replacement.dispose();
       commit();
       return true;
@@ -36,16 +67,9 @@ export function relocate(buffer: DeviceBuffer, target: Block, offset: number, co
   });
 }
 
-function copyContents(from: DeviceBuffer, to: DeviceBuffer): Promise<void> {
-  const { device, queue } = from.context;
+function copyContents(from: DeviceResource, to: DeviceResource): Promise<void> {
   const [source, target] = [from.boundBlock(), to.boundBlock()];
-  const record = (slot: number) => {
-    withOwnership(source, slot, from.id, GENERAL, 0, () => {
-      withOwnership(target, slot, to.id, GENERAL, 0, () => {
-        device.native.copyBuffer(slot, from.id, to.id, 0, 0, from.size);
-      });
-    });
-  };
+  const steps = copySteps(wholeCopies(from, to));
   const uses = [from, source, target];
-  return queue.run({ uses, deviceMask: source.deviceMask, steps: [{ record }], check: () => undefined });
+  return from.context.queue.run({ uses, deviceMask: source.deviceMask, steps, check: () => undefined });
 }

@@ -8,6 +8,7 @@ import type { Block } from '../memory/block.js';
 import type { CacheCall } from '../memory/mapping.js';
 import { DeviceMemory } from '../memory/memory.js';
 import type { Views } from '../memory/views.js';
+import { GENERAL, withOwnership } from '../queue/barriers.js';
 import type { CreateInfo } from '../vk/create-info.js';
 import type { HandleType } from '../vk/generated/enums.js';
 import { checkBinding, notBoundError, notMappableError } from './binding.js';
@@ -117,7 +118,7 @@ export abstract class DeviceResource implements Disposable {
     const start = integer(offset, 'offset', 0, this.size - 1);
     const length = integer(sizeWithin(this.size, start, size), 'size', 1);
     const block = this.boundBlock();
-    if (!this.mappable) throw notMappableError(this.#info, block, this.#owner?.mappable !== false);
+    if (!this.mappable) throw notMappableError(this, block, this.#owner?.mappable !== false);
     this.prepareForHost();
     this.#revision++;
     return (this.#views ??= block.mapping.createViews()).open(this.#offset + start, length);
@@ -174,6 +175,11 @@ export abstract class DeviceResource implements Disposable {
     return this.#context.device;
   }
 
+  /** @internal What it is to its user. An image may be held in a buffer, which `info` then describes. */
+  get kind(): CreateInfo['kind'] {
+    return this.#info.kind;
+  }
+
   /** @internal */
   get info(): CreateInfo {
     return this.#info;
@@ -192,6 +198,11 @@ export abstract class DeviceResource implements Disposable {
   /** @internal */
   get block(): Block | undefined {
     return this.#block;
+  }
+
+  /** @internal Its block, and any others that hold planes of it. Throws as `boundBlock` does. */
+  get blocks(): readonly Block[] {
+    return [this.boundBlock()];
   }
 
   /** @internal Counts what makes a copy of the contents stale. */
@@ -222,6 +233,15 @@ export abstract class DeviceResource implements Disposable {
     this.#owner = owner;
   }
 
+  /** @internal Binds each plane of a disjoint image to the start of a block that is known to suit it. */
+  bindPlanes(blocks: readonly Block[]): void {
+    this.device.native.bindPlanes(
+      this.#id,
+      blocks.map(({ id }) => id),
+    );
+    this.#block = blocks[0];
+  }
+
   /** @internal For a resource that is bound already. */
   setOwner(owner: MemoryOwner): void {
     this.#owner = owner;
@@ -229,20 +249,30 @@ export abstract class DeviceResource implements Disposable {
 
   /** @internal */
   checkLive(): void {
-    if (this.disposed) throw disposedError(this.#info.kind);
+    if (this.disposed) throw disposedError(this.kind);
   }
 
   /** @internal Throws unless both the resource and its memory are there. */
   boundBlock(): Block {
     this.checkLive();
     if (this.#block === undefined) throw notBoundError(this.#info);
-    if (this.#block.freed) throw disposedError(`${this.#info.kind}'s memory`);
+    if (this.#block.freed) throw disposedError(`${this.kind}'s memory`);
     return this.#block;
   }
 
   /** @internal */
   markModified(): void {
     this.#revision++;
+  }
+
+  /** @internal Records `commands`, which use it, with its barriers around them. */
+  recordUse(slot: number, commands?: () => void): void {
+    withOwnership(this.boundBlock(), slot, this.#id, GENERAL, 0, commands);
+  }
+
+  /** @internal Called once the queue has accepted what {@link recordUse} recorded. */
+  markSubmitted(): void {
+    // A buffer has no layout to keep track of.
   }
 
   /** @internal Trades native resources, and their places, with an identical one. */

@@ -1,20 +1,11 @@
-// What writing and reading have in common for buffers and images.
+// What write(), read() and copyTo() have in common: choosing the route, and keeping transfers in order.
 import { lowestBit } from '../base/bits.js';
 import { VkmemError } from '../base/errors.js';
 import type { Block } from '../memory/block.js';
 import type { Direction } from '../memory/mapping.js';
-import type { Staging } from '../queue/staging.js';
 import type { Step } from '../queue/transfer-queue.js';
 import { bufferUsages, memoryProperties } from '../vk/generated/enums.js';
 import type { DeviceResource } from './resource.js';
-
-/** A stretch of the caller's bytes that fits a staging buffer, and the commands that move it. */
-export interface Piece {
-  readonly start: number;
-  readonly size: number;
-  record(block: Block, slot: number, staging: number): void;
-  readonly submitted?: () => void;
-}
 
 /** Images have these two at the same bits. */
 const NEEDED_USAGE = { write: 'transfer-dst', read: 'transfer-src' } as const;
@@ -23,60 +14,78 @@ const NEEDED_USAGE = { write: 'transfer-dst', read: 'transfer-src' } as const;
 const LONGEST_UNCACHED_READ = 64 * 1024;
 
 export function notTransferable(resource: DeviceResource, direction: Direction, reason: string): VkmemError {
-  return new VkmemError('ERR_NOT_TRANSFERABLE', `Cannot ${direction} this ${resource.info.kind}: ${reason}`);
+  return new VkmemError('ERR_NOT_TRANSFERABLE', `Cannot ${direction} this ${resource.kind}: ${reason}`);
 }
 
 /** The two ways to move some bytes. */
 interface Routes {
   /** For memory that the host can see; undefined if it could not find the bytes there. */
-  readonly direct: ((block: Block) => void) | undefined;
-  pieces(): Iterable<Piece>;
+  readonly direct?: () => void;
+  /** Asked for when the transfer's turn has come, because defragmenting may move a resource until then. */
+  readonly steps: () => Iterable<Step>;
+}
+
+/** A write has only a target, a read only a source, and a copy both. It is done directly if it has `direct`. */
+interface ResourceTransfer extends Routes {
+  readonly source?: DeviceResource;
+  readonly target?: DeviceResource;
+  /** Throws if the transfer cannot go on. */
+  readonly check?: () => void;
 }
 
 /** How many transfers of each resource are waiting for the queue. A direct copy must not overtake them. */
 const queued = new WeakMap<DeviceResource, number>();
 
-/** Moves `bytes` at once if it can, and otherwise after the transfers that were asked for before. */
-export async function copy(
+/** Moves `bytes` between the host and a resource. */
+export function hostTransfer(
   resource: DeviceResource,
   direction: Direction,
   bytes: Uint8Array,
-  routes: Routes,
+  { direct, steps }: Routes,
 ): Promise<void> {
-  const block = resource.boundBlock();
-  const { queue } = resource.context;
-  const direct = prefersStaging(resource, block, direction, bytes.length) ? undefined : routes.direct;
-  const waiting = queued.get(resource) ?? 0;
+  const { length } = bytes;
+  const staged = resource.blocks.some((block) => prefersStaging(resource, block, direction, length));
+  return runTransfer({
+    source: direction === 'read' ? resource : undefined,
+    target: direction === 'write' ? resource : undefined,
+    direct: staged ? undefined : direct,
+    steps,
+    check() {
+      if (bytes.length !== length)
+        throw new TypeError(`The array was detached or shrunk while ${direction}() was using it`);
+    },
+  });
+}
+
+/** Runs at once if it is direct and nothing is before it, and otherwise after the transfers that were asked for before. */
+export async function runTransfer(transfer: ResourceTransfer): Promise<void> {
+  const { source, target, direct } = transfer;
+  const resources = [source, target].filter((resource) => resource !== undefined);
   if (direct === undefined) {
-    checkStageable(resource, block, direction);
-  } else if (waiting === 0) {
-    direct(block);
+    if (source !== undefined) checkQueueCanUse(source, 'read', target === undefined);
+    if (target !== undefined) checkQueueCanUse(target, 'write', source === undefined);
+  } else if (resources.every((resource) => !queued.get(resource))) {
+    direct();
     return;
   }
 
-  const { length } = bytes;
+  const { queue } = resources[0]!.context;
+  const count = (change: number) => resources.forEach((each) => queued.set(each, (queued.get(each) ?? 0) + change));
   const check = () => {
-    resource.boundBlock();
-    if (bytes.length !== length)
-      throw new TypeError(`The array was detached or shrunk while ${direction}() was using it`);
+    for (const resource of resources) resource.boundBlock();
+    transfer.check?.();
   };
-  queued.set(resource, waiting + 1);
+  count(1);
   await queue.enqueue(async () => {
     try {
       check();
-      // Asked again, because defragmenting may have moved the resource meanwhile.
-      const current = resource.boundBlock();
-      if (direct !== undefined) return direct(current);
+      if (direct !== undefined) return direct();
       // Every instance in a device group gets a write, and one answers a read.
-      const deviceMask = direction === 'write' ? current.deviceMask : lowestBit(current.deviceMask);
-      await queue.run({
-        uses: [resource, current],
-        deviceMask,
-        check,
-        steps: steps(current, direction, bytes, routes.pieces()),
-      });
+      const deviceMask = target?.boundBlock().deviceMask ?? lowestBit(source!.boundBlock().deviceMask);
+      const uses = resources.flatMap((resource) => [resource, ...resource.blocks]);
+      await queue.run({ uses, deviceMask, check, steps: transfer.steps() });
     } finally {
-      queued.set(resource, queued.get(resource)! - 1);
+      count(-1);
     }
   });
 }
@@ -96,27 +105,13 @@ function isCached({ propertyFlags }: { readonly propertyFlags: number }): boolea
   return (propertyFlags & memoryProperties.values['host-cached']) !== 0;
 }
 
-function checkStageable(resource: DeviceResource, block: Block, direction: Direction): void {
+function checkQueueCanUse(resource: DeviceResource, direction: Direction, staged: boolean): void {
   const usage = NEEDED_USAGE[direction];
   if ((resource.info.usage & bufferUsages.values[usage]) === 0) {
-    const reason = `it has to be staged, which needs '${usage}' in its usage; add that, or use an Allocator`;
-    throw notTransferable(resource, direction, reason);
+    const cause = staged ? 'it has to be staged, which needs' : 'copyTo() needs';
+    throw notTransferable(resource, direction, `${cause} '${usage}' in its usage; add that, or use an Allocator`);
   }
-  if ((block.propertyFlags & memoryProperties.values.protected) !== 0) {
+  if ((resource.boundBlock().propertyFlags & memoryProperties.values.protected) !== 0) {
     throw notTransferable(resource, direction, 'its memory is protected from the host');
-  }
-}
-
-function* steps(block: Block, direction: Direction, bytes: Uint8Array, pieces: Iterable<Piece>): Generator<Step> {
-  for (const piece of pieces) {
-    const part = () => bytes.subarray(piece.start, piece.start + piece.size);
-    const record = (slot: number, staging: () => Staging) => {
-      if (direction === 'write') staging().block.mapping.copy('write', 0, part());
-      piece.record(block, slot, staging().id);
-    };
-    const finish = (staging: () => Staging) => {
-      if (direction === 'read') staging().block.mapping.copy('read', 0, part());
-    };
-    yield { record, submitted: piece.submitted, finish };
   }
 }

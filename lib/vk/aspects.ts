@@ -23,6 +23,14 @@ export interface Extent {
   readonly depth: number;
 }
 
+export interface Offset {
+  readonly x: number;
+  readonly y: number;
+  readonly z: number;
+}
+
+export interface Box extends Offset, Extent {}
+
 const known = new Map<number, readonly Aspect[]>();
 
 /** The aspects of a format of Vulkan 1.1: its planes in order, or depth before stencil. */

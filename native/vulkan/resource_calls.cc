@@ -74,9 +74,8 @@ void BindPlanes(State& /*state*/, Resource& image, const std::vector<std::shared
 }
 
 Napi::Object SubresourceLayout(State& state, const Resource& image, uint32_t mip_level, uint32_t array_layer,
-                               Napi::Value aspect) {
-  const VkImageSubresource subresource{aspect.IsNumber() ? aspect.As<Napi::Number>().Uint32Value() : 1U, mip_level,
-                                       array_layer};
+                               VkImageAspectFlags aspect) {
+  const VkImageSubresource subresource{aspect, mip_level, array_layer};
   VkSubresourceLayout layout{};
   image.device().vkGetImageSubresourceLayout(image.device().handle, image.image(), &subresource, &layout);
   return Record(state.env)("offset", layout.offset)("rowPitch", layout.rowPitch)("depthPitch", layout.depthPitch)

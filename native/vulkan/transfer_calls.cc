@@ -53,19 +53,53 @@ void CopyBuffer(State& /*state*/, const CommandSlot& slot, const Resource& from,
   slot.device().vkCmdCopyBuffer(slot.commands(), from.buffer(), to.buffer(), 1, &region);
 }
 
-// Copies between a box of an image and the start of a buffer, whichever way round they are given.
-void CopyImage(State& /*state*/, const CommandSlot& slot, const Resource& from, const Resource& to,
-               VkImageLayout layout, Napi::Object box) {
-  const auto coordinate = [&](const char* key) { return static_cast<int32_t>(Member(box, key)); };
-  VkBufferImageCopy region{};
-  region.imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, Member(box, "mipLevel"), Member(box, "arrayLayer"), 1};
-  region.imageOffset = {coordinate("x"), coordinate("y"), coordinate("z")};
-  region.imageExtent = {Member(box, "width"), Member(box, "height"), Member(box, "depth")};
-  if (to.image() != nullptr) {
-    slot.device().vkCmdCopyBufferToImage(slot.commands(), from.buffer(), to.image(), layout, 1, &region);
-  } else {
-    slot.device().vkCmdCopyImageToBuffer(slot.commands(), from.image(), layout, to.buffer(), 1, &region);
+// Copies rows that are evenly spaced in both buffers.
+void CopyBufferRows(State& /*state*/, const CommandSlot& slot, const Resource& from, const Resource& to,
+                    uint64_t from_offset, uint64_t from_pitch, uint64_t to_offset, uint64_t to_pitch, uint64_t row_size,
+                    uint32_t rows) {
+  const bool tight = from_pitch == row_size && to_pitch == row_size;
+  std::vector<VkBufferCopy> regions(tight ? 1 : rows);
+  for (size_t i = 0; i < regions.size(); ++i) {
+    regions[i] = {from_offset + i * from_pitch, to_offset + i * to_pitch, tight ? row_size * rows : row_size};
   }
+  slot.device().vkCmdCopyBuffer(slot.commands(), from.buffer(), to.buffer(), static_cast<uint32_t>(regions.size()),
+                                regions.data());
+}
+
+// From the ImageBox of lib/driver/native.ts.
+struct ImageBox {
+  explicit ImageBox(Napi::Object box)
+      : subresource{Member(box, "aspect"), Member(box, "mipLevel"), Member(box, "arrayLayer"), 1},
+        offset{static_cast<int32_t>(Member(box, "x")), static_cast<int32_t>(Member(box, "y")),
+               static_cast<int32_t>(Member(box, "z"))},
+        extent{Member(box, "width"), Member(box, "height"), Member(box, "depth")} {}
+
+  VkImageSubresourceLayers subresource;
+  VkOffset3D offset;
+  VkExtent3D extent;
+};
+
+// Images are in this layout whenever they are copied.
+constexpr auto kGeneral = static_cast<VkImageLayout>(1);
+
+// Copies between a box of an image and rows of a buffer, whichever way round they are given.
+void CopyBufferImage(State& /*state*/, const CommandSlot& slot, const Resource& from, const Resource& to,
+                     Napi::Object box, uint64_t buffer_offset, uint32_t row_length) {
+  const ImageBox texels(box);
+  const VkBufferImageCopy region{buffer_offset, row_length, 0, texels.subresource, texels.offset, texels.extent};
+  if (to.image() != nullptr) {
+    slot.device().vkCmdCopyBufferToImage(slot.commands(), from.buffer(), to.image(), kGeneral, 1, &region);
+  } else {
+    slot.device().vkCmdCopyImageToBuffer(slot.commands(), from.image(), kGeneral, to.buffer(), 1, &region);
+  }
+}
+
+void CopyImage(State& /*state*/, const CommandSlot& slot, const Resource& from, const Resource& to,
+               Napi::Object from_box, Napi::Object to_box) {
+  const ImageBox source(from_box);
+  const ImageBox target(to_box);
+  const VkImageCopy region{source.subresource, source.offset, target.subresource, target.offset, source.extent};
+  slot.device().vkCmdCopyImage(slot.commands(), from.image(), kGeneral, to.image(), kGeneral, 1, &region);
 }
 
 void Submit(State& /*state*/, CommandSlot& slot, uint32_t device_mask) {
@@ -106,6 +140,8 @@ void ExportTransferCalls(State& state, Napi::Object exports) {
   Export<Begin>(state, exports, "begin");
   Export<Barrier>(state, exports, "barrier");
   Export<CopyBuffer>(state, exports, "copyBuffer");
+  Export<CopyBufferRows>(state, exports, "copyBufferRows");
+  Export<CopyBufferImage>(state, exports, "copyBufferImage");
   Export<CopyImage>(state, exports, "copyImage");
   Export<Submit>(state, exports, "submit");
   Export<Abandon>(state, exports, "abandon");

@@ -79,7 +79,16 @@ describe.skipIf(!hasTestDriver)('on the test driver', () => {
       false,
       (pool) => pool.createBuffer({ size: SIZE, usage: ['shader-device-address'] }),
     ],
-    ['an image does not', false, (pool) => pool.createImage(texture(4))],
+    ['an image does', true, (pool) => pool.createImage(texture(4))],
+    [
+      'one whose handle was read does not',
+      false,
+      (pool) => {
+        const image = pool.createImage(texture(4));
+        expect(image.handles.image).toBeGreaterThan(0n);
+        return image;
+      },
+    ],
     ['an allocation does not', false, (pool) => pool.allocate({ size: SIZE })],
   ])('moving: %s', async (_, moves, make) => {
     const { allocator } = onTestDriver({}, { features: { bufferDeviceAddress: true } });

@@ -96,8 +96,13 @@ describe('on the real driver', () => {
     const image = backed(device, 'image', IMAGE, ANYWHERE);
     await expect(image.write(new Uint8Array(6))).rejects.toThrow(/whole texels of 4 bytes/);
     await expect(image.read({ mipLevel: 1 })).rejects.toThrow(/0 to 0 for mipLevel/);
-    const depth = backed(device, 'image', { ...IMAGE, format: 'd16-unorm' }, ANYWHERE);
-    await expect(depth.read()).rejects.toMatchObject({ code: 'ERR_NOT_TRANSFERABLE' });
+    const multisampled = backed(
+      device,
+      'image',
+      { ...IMAGE, samples: 4, usage: [...COPYABLE, 'color-attachment'] },
+      ANYWHERE,
+    );
+    await expect(multisampled.read()).rejects.toMatchObject({ code: 'ERR_NOT_TRANSFERABLE' });
   });
 
   it('fails a write whose array is taken away, and goes on with the next', async () => {

@@ -14,6 +14,14 @@ const CORE_USAGE = 0xff;
 const ATTACHMENT = USAGE['color-attachment'] | USAGE['depth-stencil-attachment'] | USAGE['input-attachment'];
 
 export function checkImageInfo(device: LogicalDevice, info: ImageInfo): void {
+  nameIn(imageTilings, info.tiling, 'tiling');
+  checkUsageAndShape(device, info);
+  checkLimits(device, info);
+  if (info.handleTypes !== 0) checkHandleTypes(device, info);
+}
+
+/** What does not depend on the image's tiling. */
+export function checkUsageAndShape(device: LogicalDevice, info: ImageInfo): void {
   const { features } = device.profile;
   const flags = usableBits(imageFlags, {
     'mutable-format': true,
@@ -35,8 +43,6 @@ export function checkImageInfo(device: LogicalDevice, info: ImageInfo): void {
   throwIfNotEnabled(device, imageUsages, 'usage', info.usage & ~usage);
   throwIfNotEnabled(device, imageFlags, 'flags', info.flags & ~flags);
   checkShape(info);
-  checkLimits(device, info);
-  if (info.handleTypes !== 0) checkHandleTypes(device, info);
 }
 
 export function nameIn<Name extends string>(names: Names<Name>, value: number, member: string): Name {
@@ -55,7 +61,6 @@ function checkShape(info: ImageInfo): void {
   const expect = (holds: boolean, expected: string, member: string, value: unknown) => {
     if (!holds) throw outOfRange(expected, member, value);
   };
-  nameIn(imageTilings, info.tiling, 'tiling');
   const format = nameIn(formats, info.format, 'format');
   expect(format !== 'undefined', 'a defined format', 'format', 'undefined');
   expect(type !== '1d' || height === 1, '1', "extent.height of a '1d' image", height);

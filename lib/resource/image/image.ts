@@ -1,36 +1,43 @@
-import { integer, outOfRange } from '../../base/arguments.js';
-import { readBytes, type Bytes } from '../../base/bytes.js';
+import { integer, options } from '../../base/arguments.js';
+import type { Bytes } from '../../base/bytes.js';
+import { throwIfViolated, VkmemError } from '../../base/errors.js';
 import { showMembers } from '../../base/inspect.js';
-import type { LogicalDevice } from '../../driver/logical-device.js';
-import type { Box } from '../../driver/native.js';
+import { withDuplicates, type ExportedMemory } from '../../handles/exported-memory.js';
 import type { Block } from '../../memory/block.js';
-import type { Direction } from '../../memory/mapping.js';
 import { GENERAL, UNDEFINED, withOwnership } from '../../queue/barriers.js';
-import { STAGING_SIZE } from '../../queue/staging.js';
+import { checkRules } from '../../validate/check.js';
+import { regionRules } from '../../validate/rules/image/copy.js';
+import { ASPECT, aspectMaskOf } from '../../vk/aspects.js';
 import type { ImageDescription, ImageInfo } from '../../vk/create-info.js';
+import { fourccOfFormat, MODIFIER_LINEAR, modifierToHex } from '../../vk/drm.js';
 import {
   formats,
   imageLayouts,
   imageTilings,
-  texelSizes,
   type Format,
+  type HandleType,
   type ImageLayout,
 } from '../../vk/generated/enums.js';
 import type { ResourceContext } from '../context.js';
-import {
-  readRange,
-  readTarget,
-  writeOffset,
-  type Range,
-  type ReadOptions,
-  type SubresourceOptions,
-  type WriteOptions,
-} from '../range.js';
+import { offsetIn, type Rows } from '../copy-commands.js';
+import { copyTo, type CopyOptions } from '../copy.js';
+import { readRange, type ReadOptions, type WriteOptions } from '../range.js';
 import { DeviceResource } from '../resource.js';
-import { copy, notTransferable, type Piece } from '../transfer.js';
-import { boxesOf, type Subresource } from './boxes.js';
-import { canCopyFormat, checkImageInfo } from './checks.js';
+import { notTransferable } from '../transfer.js';
+import type { Place } from './access.js';
+import { requireFourcc, type NativeImage } from './create.js';
+import { DmaBuf } from './dma-buf.js';
+import { readImage, writeImage } from './host-transfer.js';
 import { readLayout } from './layout.js';
+import { hasPlanes, isOneFrame, modifierOf, type DrmImageInfo } from './planes.js';
+import {
+  partsOf,
+  select,
+  SUBRESOURCE_KEYS,
+  type Part,
+  type SubresourceOptions,
+  type TexelOptions,
+} from './selection.js';
 
 /** Where the texels of a linear image lie, in bytes from its start. */
 export interface SubresourceLayout {
@@ -42,37 +49,51 @@ export interface SubresourceLayout {
   readonly depthPitch: number;
 }
 
-const ASPECT = { colour: 1, depth: 2, stencil: 4 };
-const WRITE_KEYS = ['offset', 'mipLevel', 'arrayLayer'] as const;
+/** One of an image's dma-bufs after the first. It has a buffer if the image itself is held in one. */
+export interface OtherDmaBuf {
+  readonly block: Block;
+  readonly buffer?: DeviceResource;
+}
+
+const WRITE_KEYS = ['offset', ...SUBRESOURCE_KEYS, 'region', 'rowPitch'] as const;
 const READ_KEYS = [...WRITE_KEYS, 'size', 'into'] as const;
 
-/** A `VkImage`. */
+/** A `VkImage`. A linear frame that the device has no `VkImage` for is held in a buffer, and differs only in `handles`. */
 export class DeviceImage extends DeviceResource {
+  readonly #imageInfo: ImageInfo;
+  #others: readonly OtherDmaBuf[] = [];
   #knownLayout: number | undefined;
 
-  /** @internal */
-  constructor(context: ResourceContext, info: ImageInfo, shared?: DeviceImage) {
-    super(context, info, shared ?? create(context.device, info));
-  }
-
-  /** @internal */
-  override get info(): ImageInfo {
-    return super.info as ImageInfo;
+  /** @internal `origin` is a native resource that was made just now, or another image whose own is to be shared. */
+  constructor(context: ResourceContext, origin: NativeImage | DeviceImage) {
+    const shared = origin instanceof DeviceImage;
+    super(context, shared ? origin.info : origin.createInfo, shared ? origin : origin.id);
+    this.#imageInfo = origin.imageInfo;
   }
 
   /** The bytes that it takes in memory, in the driver's own arrangement. */
   get size(): number {
-    return this.requirements.size;
+    return this.info.kind === 'buffer' ? this.info.size : this.requirements.size;
   }
 
   /** As it was created. */
   get format(): Format {
-    return formats.nameOf(this.info.format)!;
+    return formats.nameOf(this.#imageInfo.format)!;
+  }
+
+  /** The four characters that it was imported with, or else those of its format, if `drm_fourcc.h` has any. */
+  get fourcc(): string | undefined {
+    return this.#imageInfo.drm?.fourcc ?? fourccOfFormat(this.#imageInfo.format);
   }
 
   /** Of mip level 0, in texels. */
   get extent(): { readonly width: number; readonly height: number; readonly depth: number } {
-    return { ...this.info.extent };
+    return { ...this.#imageInfo.extent };
+  }
+
+  /** Whether {@link map} is possible, which it is not for planes in several dma-bufs. `write` and `read` work either way. */
+  override get mappable(): boolean {
+    return super.mappable && this.#others.length === 0;
   }
 
   /**
@@ -85,57 +106,127 @@ export class DeviceImage extends DeviceResource {
   }
 
   set layout(layout: ImageLayout) {
-    this.#knownLayout = readLayout(layout, this.info.usage);
+    this.#knownLayout = readLayout(layout, this.#imageInfo.usage);
   }
 
-  /** The raw handle, for other native code. It stays vkmem's to destroy. */
+  /** The raw handle, for other native code. It stays vkmem's to destroy, and defragmenting leaves it alone from then on. */
   get handles(): { readonly image: bigint } {
-    return { image: this.context.rawHandles.rawHandle(this) };
+    if (!this.#inBuffer) return { image: this.context.rawHandles.rawHandle(this) };
+    throw new VkmemError(
+      'ERR_UNSUPPORTED',
+      `This image is held in a buffer, because ${this.device.profile.name} has no VkImage with its format and layout; ` +
+        'copyTo() an image that has one, or ask for a usage such as sampled to be refused from the start',
+    );
   }
 
-  /** Where a level of a linear colour image lies in {@link map}'s bytes. */
+  /** Where a level or a plane of a linear colour image lies in {@link map}'s bytes. Any modifier's planes can be asked for. */
   subresourceLayout(subresource: SubresourceOptions = {}): SubresourceLayout {
-    const { mipLevel, arrayLayer } = this.#level(readRange(subresource, undefined, ['mipLevel', 'arrayLayer']), 'read');
+    const given = options(subresource, 'options', SUBRESOURCE_KEYS);
+    const info = this.#imageInfo;
+    if (hasPlanes(info) && modifierOf(info) !== MODIFIER_LINEAR) {
+      const { plane = 0 } = given;
+      return this.#rowsOfPlane(integer(plane, 'plane', 0, info.drm.planes.length - 1));
+    }
+    const selection = select(info, given);
+    throwIfViolated('subresourceLayout()', checkRules(regionRules.read, selection));
     this.checkLive();
-    if (!this.#linear)
-      throw notTransferable(
-        this,
-        'read',
-        "only the driver knows where its texels are; use tiling: 'linear', or read()",
-      );
-    return this.device.native.subresourceLayout(this.id, mipLevel, arrayLayer);
+    if (this.#linear) return this.#rowsOf(partsOf(selection)[0]!);
+    throw notTransferable(this, 'read', "only the driver knows where its texels are; use tiling: 'linear', or read()");
   }
 
   /**
-   * Copies tightly packed texels of an uncompressed colour format into one mip level of one layer, by default the first.
-   * Leave `data` alone until the promise settles. From then on any process that shares the image can read them.
+   * Copies texels into one mip level of one layer, by default the first. They are tightly packed, plane after plane,
+   * unless `rowPitch` says otherwise. Leave `data` alone until the promise settles. From then on any process that shares
+   * the image can read them.
    */
-  async write(data: Bytes, offset?: number | bigint | (WriteOptions & SubresourceOptions)): Promise<void> {
-    const range = readRange(offset, undefined, WRITE_KEYS);
-    const bytes = readBytes(data, 'data');
-    const level = this.#level(range, 'write');
-    await this.#copy('write', level, writeOffset(range, bytes, this.#bytesIn(level)), bytes);
+  async write(data: Bytes, offset?: number | bigint | (WriteOptions & TexelOptions)): Promise<void> {
+    await writeImage(this, readRange(offset, undefined, WRITE_KEYS), data);
   }
 
   /** Copies texels out as {@link write} copies them in: by default all of the first level of the first layer. */
-  async read(
-    offset?: number | bigint | (ReadOptions & SubresourceOptions),
-    size?: number | bigint,
-  ): Promise<Uint8Array> {
-    const range = readRange(offset, size, READ_KEYS);
-    const level = this.#level(range, 'read');
-    const [start, bytes] = readTarget(range, this.#bytesIn(level));
-    await this.#copy('read', level, start, bytes);
-    return bytes;
+  async read(offset?: number | bigint | (ReadOptions & TexelOptions), size?: number | bigint): Promise<Uint8Array> {
+    return await readImage(this, readRange(offset, size, READ_KEYS));
+  }
+
+  /**
+   * Copies texels on the device, as they are, to an image or a buffer. If the options name no level, layer or region,
+   * an image with as many levels and layers gets all of them.
+   */
+  async copyTo(target: DeviceResource, options: CopyOptions = {}): Promise<void> {
+    await copyTo(this, target, options);
+  }
+
+  /** A handle of its whole memory, and a descriptor of this part. Default: the platform's opaque type if it has that. */
+  override export(type?: HandleType): ExportedMemory {
+    const exported = super.export(type);
+    if (this.#others.length === 0) return exported;
+    const others = this.#others.map(({ block }) => block.dmaBuf!);
+    return withDuplicates(exported.handle, exported.descriptor, others);
+  }
+
+  /** The image as other programs take one. It needs `modifiers`, or linear tiling and dma-buf export, or to be imported. */
+  exportDmaBuf(): DmaBuf {
+    this.boundBlock();
+    const info = hasPlanes(this.#imageInfo) ? this.#imageInfo : this.#describeLinear();
+    const others = this.#others.map(({ block }) => ({ offset: 0, size: block.size }));
+    return new DmaBuf(this.export('dma-buf'), info, [{ offset: this.offset, size: this.size }, ...others]);
+  }
+
+  /** @internal */
+  override get kind(): 'image' {
+    return 'image';
+  }
+
+  /** @internal `info` is that of the buffer, if it is held in one. */
+  get imageInfo(): ImageInfo {
+    return this.#imageInfo;
+  }
+
+  /** @internal */
+  override get blocks(): readonly Block[] {
+    return [...super.blocks, ...this.#others.map(({ block }) => block)];
+  }
+
+  /** @internal They stay its owner's to free. */
+  setOtherDmaBufs(others: readonly OtherDmaBuf[]): void {
+    this.#others = others;
   }
 
   /** @internal An importer that took the image out of 'undefined' itself could discard what we write later. */
   describeForExport(): ImageDescription {
     if (!this.disposed) this.#leaveInitialLayout();
-    return { ...this.info, extent: this.extent, layout: this.#layout };
+    return { ...structuredClone(this.#imageInfo), layout: this.#layout };
   }
 
-  /** @internal The host may touch a linear image only in the layout 'general'. */
+  /** @internal */
+  placeOf(part: Part): Place {
+    if (!this.#inBuffer) return { holder: this, location: part };
+    return { holder: this.#otherOf(part)?.buffer ?? this, location: this.#rowsFrom(part, 0) };
+  }
+
+  /** @internal The host may touch a linear VkImage only in the layout 'general'. */
+  get hostCanFindTexels(): boolean {
+    return this.#linear && (this.#inBuffer || this.#layout === GENERAL || this.#layout === UNDEFINED);
+  }
+
+  /** @internal */
+  rowsInMemory(part: Part): { block: Block; rows: Rows } {
+    this.#leaveInitialLayout();
+    return { block: this.#otherOf(part)?.block ?? this.boundBlock(), rows: this.#rowsFrom(part, this.offset) };
+  }
+
+  /** @internal */
+  override recordUse(slot: number, commands?: () => void): void {
+    if (this.#inBuffer) super.recordUse(slot, commands);
+    else withOwnership(this.boundBlock(), slot, this.id, this.#layout, aspectMaskOf(this.#imageInfo.format), commands);
+  }
+
+  /** @internal */
+  override markSubmitted(): void {
+    if (this.#layout === UNDEFINED) this.#knownLayout = GENERAL;
+  }
+
+  /** @internal */
   protected prepareForHost(): void {
     if (this.#linear) this.#leaveInitialLayout();
   }
@@ -145,104 +236,60 @@ export class DeviceImage extends DeviceResource {
     return this.#knownLayout ?? (this.block?.imported ? GENERAL : UNDEFINED);
   }
 
+  get #inBuffer(): boolean {
+    return this.info.kind === 'buffer';
+  }
+
+  /** Whether its texels lie row after row. How depth and stencil do is the driver's own affair, even with linear tiling. */
   get #linear(): boolean {
-    return this.info.tiling === imageTilings.values.linear;
+    const info = this.#imageInfo;
+    if (hasPlanes(info)) return modifierOf(info) === MODIFIER_LINEAR;
+    return info.tiling === imageTilings.values.linear && aspectMaskOf(info.format) === ASPECT.color;
   }
 
-  get #texelSize(): number {
-    return texelSizes[this.info.format]!;
+  #otherOf({ plane }: Part): OtherDmaBuf | undefined {
+    return this.#others[(this.#imageInfo.drm?.planes[plane]!.handle ?? 0) - 1];
   }
 
-  #bytesIn({ width, height, depth }: Subresource): number {
-    return width * height * depth * this.#texelSize;
+  #rowsOfPlane(plane: number): Rows {
+    const { offset, stride } = this.#imageInfo.drm!.planes[plane]!;
+    return { offset, rowPitch: stride, depthPitch: 0 };
   }
 
-  #level({ mipLevel: level = 0, arrayLayer: layer = 0 }: Range, direction: Direction): Subresource {
-    const { format, samples, mipLevels, arrayLayers, extent } = this.info;
-    if (!(format in texelSizes))
-      throw notTransferable(this, direction, `'${this.format}' is not an uncompressed colour format`);
-    if (samples > 1)
-      throw notTransferable(this, direction, `it has ${samples} samples per texel; resolve it into another image`);
-    const mipLevel = integer(level, 'mipLevel', 0, mipLevels - 1);
-    const arrayLayer = integer(layer, 'arrayLayer', 0, arrayLayers - 1);
-    const shrunk = (size: number) => Math.max(1, size >>> mipLevel);
-    return {
-      mipLevel,
-      arrayLayer,
-      width: shrunk(extent.width),
-      height: shrunk(extent.height),
-      depth: shrunk(extent.depth),
-    };
+  #rowsOf({ plane, aspect, mipLevel, arrayLayer }: Part): Rows {
+    if (hasPlanes(this.#imageInfo)) return this.#rowsOfPlane(plane);
+    return this.device.native.subresourceLayout(this.id, mipLevel, arrayLayer, aspect.mask);
+  }
+
+  /** The rows of a part from its own first block, in memory where the image starts at `base`. */
+  #rowsFrom(part: Part, base: number): Rows {
+    const { aspect, origin } = part;
+    const rows = this.#rowsOf(part);
+    const first = { x: origin.x / aspect.blockWidth, y: origin.y / aspect.blockHeight, z: origin.z };
+    return { ...rows, offset: base + offsetIn(rows, aspect, first) };
+  }
+
+  #describeLinear(): DrmImageInfo {
+    const info = this.#imageInfo;
+    if (!this.#linear || !isOneFrame(info)) {
+      throw new VkmemError(
+        'ERR_NOT_EXPORTABLE',
+        'No modifier describes this image, which is not one linear 2D frame; create it with "modifiers: true", or copyTo() one that was',
+      );
+    }
+    const planes = partsOf(select(info, {})).map((part) => {
+      const { offset, rowPitch } = this.#rowsOf(part);
+      return { handle: 0, offset, stride: rowPitch };
+    });
+    return { ...info, drm: { fourcc: requireFourcc(info.format), modifier: modifierToHex(MODIFIER_LINEAR), planes } };
   }
 
   #leaveInitialLayout(): void {
     if (this.#layout !== UNDEFINED) return;
-    const block = this.boundBlock();
-    const record = (slot: number) => {
-      withOwnership(block, slot, this.id, this.#layout, aspectsOf(this.format));
-    };
-    this.context.queue.runNow({ record }, block.deviceMask);
+    if (!this.#inBuffer)
+      this.context.queue.runNow({ record: (slot) => this.recordUse(slot) }, this.boundBlock().deviceMask);
     this.#knownLayout = GENERAL;
-  }
-
-  #copy(direction: Direction, level: Subresource, offset: number, bytes: Uint8Array): Promise<void> {
-    const texel = this.#texelSize;
-    if (offset % texel !== 0) throw outOfRange(`a multiple of the texel size, ${texel}`, 'offset', offset);
-    if (bytes.length % texel !== 0)
-      throw outOfRange(`whole texels of ${texel} bytes`, 'the number of bytes', bytes.length);
-    this.checkLive();
-    if (!canCopyFormat(this.device, this.info))
-      throw notTransferable(this, direction, `the device cannot copy '${this.format}'`);
-
-    const boxes = (limit: number) => boxesOf(level, offset / texel, bytes.length / texel, limit);
-    const direct = (block: Block) => {
-      this.#leaveInitialLayout();
-      const { native } = this.device;
-      const {
-        offset: base,
-        rowPitch,
-        depthPitch,
-      } = native.subresourceLayout(this.id, level.mipLevel, level.arrayLayer);
-      let start = 0;
-      for (const { x, y, z, width } of boxes(level.width)) {
-        const row = bytes.subarray(start, (start += width * texel));
-        block.mapping.copy(direction, this.offset + base + z * depthPitch + y * rowPitch + x * texel, row);
-      }
-    };
-    const reachable = this.#linear && (this.#layout === GENERAL || this.#layout === UNDEFINED);
-    const pieces = () => this.#pieces(direction, boxes(Math.floor(STAGING_SIZE / texel)));
-    return copy(this, direction, bytes, { direct: reachable ? direct : undefined, pieces });
-  }
-
-  *#pieces(direction: Direction, boxes: Iterable<Box>): Generator<Piece> {
-    const { native } = this.device;
-    let start = 0;
-    for (const box of boxes) {
-      const size = this.#bytesIn(box);
-      const record = (block: Block, slot: number, staging: number) => {
-        withOwnership(block, slot, this.id, this.#layout, ASPECT.colour, () => {
-          if (direction === 'write') native.copyImage(slot, staging, this.id, GENERAL, box);
-          else native.copyImage(slot, this.id, staging, GENERAL, box);
-        });
-      };
-      const submitted = () => {
-        if (this.#layout === UNDEFINED) this.#knownLayout = GENERAL;
-      };
-      yield { start, size, record, submitted };
-      start += size;
-    }
   }
 }
 
 showMembers(DeviceImage, ['format', 'extent', 'layout', 'size', 'offset', 'mappable', 'memory']);
-
-function create(device: LogicalDevice, info: ImageInfo): number {
-  device.checkLive();
-  checkImageInfo(device, info);
-  return device.native.createImage(device.id, info);
-}
-
-/** Format names spell their components: 'd24-unorm-s8-uint', 'x8-d24-unorm-pack32'. */
-function aspectsOf(format: Format): number {
-  return (/(^|-)d\d/.test(format) ? ASPECT.depth : 0) | (/(^|-)s8-/.test(format) ? ASPECT.stencil : 0) || ASPECT.colour;
-}

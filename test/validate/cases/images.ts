@@ -1,7 +1,7 @@
 // Images with modifiers, and copies.
 import { checkRules } from '../../../lib/validate/check.js';
-import * as copy from '../../../lib/validate/rules/copy.js';
-import { modifierRules } from '../../../lib/validate/rules/modifier.js';
+import * as copy from '../../../lib/validate/rules/image/copy.js';
+import { modifierRules } from '../../../lib/validate/rules/image/modifier.js';
 import { aspectsOf } from '../../../lib/vk/aspects.js';
 import { formats, imageFlags } from '../../../lib/vk/generated/enums.js';
 import { pair } from '../scenario.js';

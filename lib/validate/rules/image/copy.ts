@@ -1,16 +1,18 @@
 // Copying between buffers and images. `write` and `read` keep these rules on the host too, so that what they accept does
 // not depend on the memory.
-import { ASPECT, aspectsOf, isDepthOrStencil, subsamplingOf, type Aspect, type Extent } from '../../vk/aspects.js';
-import type { ImageInfo } from '../../vk/create-info.js';
-import { formats } from '../../vk/generated/enums.js';
-import { rule, type Finding, type Rule } from '../rule.js';
-import { showFormat } from '../show.js';
-
-export interface Box extends Extent {
-  readonly x: number;
-  readonly y: number;
-  readonly z: number;
-}
+import {
+  ASPECT,
+  aspectsOf,
+  isDepthOrStencil,
+  subsamplingOf,
+  type Aspect,
+  type Box,
+  type Extent,
+} from '../../../vk/aspects.js';
+import type { ImageInfo } from '../../../vk/create-info.js';
+import { formats } from '../../../vk/generated/enums.js';
+import { rule, type Finding, type Rule } from '../../rule.js';
+import { showFormat } from '../../show.js';
 
 /** The part of an image that a caller has named. */
 export interface Selection {
@@ -29,8 +31,6 @@ export interface Selection {
 /** The buffer's side of a copy with an image, in bytes. */
 export interface BufferRows {
   readonly prefix: string;
-  readonly rowPitch: number | undefined;
-  readonly rowSize: number;
   /** What the rows span, and what the buffer has from their start on. */
   readonly needed: number;
   readonly available: number;
@@ -130,7 +130,7 @@ export const regionRules: Readonly<Record<ImageRole, readonly Unary<Selection>[]
   target: rulesOf('target'),
 };
 
-export const rowPitchRule: Unary<Pick<BufferRows, 'prefix' | 'rowPitch' | 'rowSize'>> = rule(
+export const rowPitchRule: Unary<{ prefix: string; rowPitch: number | undefined; rowSize: number }> = rule(
   'VUID-VkBufferImageCopy-bufferRowLength-09101',
   'The rows in a buffer do not overlap',
   ({ prefix, rowPitch, rowSize }) => {

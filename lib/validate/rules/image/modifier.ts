@@ -1,10 +1,10 @@
 // Creating an image with a DRM format modifier.
-import { aspectsOf, subsamplingOf } from '../../vk/aspects.js';
-import type { ImageInfo } from '../../vk/create-info.js';
-import { showModifier } from '../../vk/drm.js';
-import { imageFlags } from '../../vk/generated/enums.js';
-import { rule, type Finding, type Rule } from '../rule.js';
-import { showFormat } from '../show.js';
+import { aspectsOf, subsamplingOf } from '../../../vk/aspects.js';
+import type { ImageInfo } from '../../../vk/create-info.js';
+import { showModifier } from '../../../vk/drm.js';
+import { imageFlags } from '../../../vk/generated/enums.js';
+import { rule, type Finding, type Rule } from '../../rule.js';
+import { showFormat } from '../../show.js';
 
 /** `VkDrmFormatModifierPropertiesEXT`. */
 export interface ModifierProperties {
