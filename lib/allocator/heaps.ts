@@ -5,6 +5,7 @@ import type { LogicalDevice } from '../driver/logical-device.js';
 import { allocateBlock } from '../memory/allocate.js';
 import type { Block } from '../memory/block.js';
 import type { MemoryContext } from '../memory/context.js';
+import { exceededExportLimit } from '../memory/refusals.js';
 import { readBudget, type HeapBudget } from './budget.js';
 
 /** What `new Allocator` takes. */
@@ -83,6 +84,9 @@ export class Heaps {
       return allocateBlock(this.memory, { allocationSize: size, memoryTypeIndex, pNext });
     } catch (cause) {
       if (!(cause instanceof VkmemError) || cause.code !== 'VK_ERROR_OUT_OF_DEVICE_MEMORY') throw cause;
+      const exportable = pNext.some(({ sType }) => sType === 'VkExportMemoryAllocateInfo');
+      const limit = exportable ? exceededExportLimit(this.device.profile, size) : undefined;
+      if (limit !== undefined) throw this.shortageError(memoryTypeIndex, asked, outOfMemory(limit), { cause });
       // Other processes share the heap, so a real driver usually refuses before our own count does.
       const lists = [...this.lists].filter((each) => each.heapIndex === heapIndex && each.spares().length > 0);
       if (lists.length === 0) throw this.shortageError(memoryTypeIndex, asked, FULL, { cause });

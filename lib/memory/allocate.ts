@@ -4,16 +4,15 @@ import { DMA_BUF } from '../chain/handle-types.js';
 import { parseAllocateInfo, resolveRequest } from '../chain/parse.js';
 import type { Reference } from '../chain/reference.js';
 import type { Request } from '../chain/request.js';
-import { explainFdLimit } from '../driver/fd-limit.js';
 import { vulkanAddon } from '../driver/native.js';
 import type { Payload } from '../handles/inspect.js';
 import { WINDOWS } from '../handles/native.js';
 import { checkRequest, validateRequest, type ValidationResult } from '../validate/check.js';
 import { readFacts, type GivenFacts } from '../validate/read-facts.js';
-import { warningsFor } from '../validate/warnings.js';
 import { Block } from './block.js';
 import type { MemoryContext, Resource } from './context.js';
 import { ChainResolver, DriverQueries } from './driver-queries.js';
+import { explainFailedAllocation } from './refusals.js';
 
 const QUEUE_FAMILY_EXTERNAL = 0xfffffffe;
 const QUEUE_FAMILY_FOREIGN = 0xfffffffd;
@@ -73,19 +72,11 @@ function resolve(context: MemoryContext, request: Request): ChainResolver {
   return resolver;
 }
 
-function allocate({ device, usage }: MemoryContext, request: Request): number {
-  const { native, id, capabilities } = device;
+function allocate(context: MemoryContext, request: Request): number {
   try {
-    return native.allocate(id);
+    return context.device.native.allocate(context.device.id);
   } catch (error) {
-    const { allocationSize, memoryTypeIndex, exportTypes } = request;
-    const type = capabilities.memoryTypes[memoryTypeIndex];
-    if (error instanceof VkmemError && error.code === 'VK_ERROR_OUT_OF_DEVICE_MEMORY' && type !== undefined) {
-      const { createdBytes } = usage.heaps[type.heapIndex]!;
-      error.message += `. It asked for ${allocationSize} bytes of heap ${type.heapIndex}, which has ${type.heapSize}, ${createdBytes} of them allocated here`;
-      for (const { path, message } of warningsFor(request, capabilities)) error.message += `. ${path} ${message}`;
-    }
-    throw exportTypes === 0 ? error : explainFdLimit(error, 'allocate exportable memory');
+    throw explainFailedAllocation(error, context, request);
   }
 }
 

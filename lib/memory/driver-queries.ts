@@ -11,6 +11,7 @@ import { inspectPayload, type Payload } from '../handles/inspect.js';
 import type { DeviceQueries, OwnResource } from '../validate/gather.js';
 import { handleTypes } from '../vk/generated/enums.js';
 import type { MemoryContext, Resource } from './context.js';
+import { explainRefusedDmaBuf } from './refusals.js';
 
 /** Looks inside the objects that one chain refers to. */
 export class ChainResolver implements Resolver {
@@ -100,7 +101,13 @@ export class DriverQueries implements DeviceQueries {
 
 /** Asks the driver which memory types can import a payload that is not opaque. */
 export function queryMemoryTypes({ native, id }: LogicalDevice, handleType: number, handle: number | bigint): number {
-  if ((handleType & FD_TYPES) !== 0) return native.fdMemoryTypes(id, handleType, Number(handle));
+  if ((handleType & FD_TYPES) !== 0) {
+    try {
+      return native.fdMemoryTypes(id, handleType, Number(handle));
+    } catch (error) {
+      throw explainRefusedDmaBuf(error, Number(handle));
+    }
+  }
   if ((handleType & HOST_TYPES) !== 0) return native.hostMemoryTypes(id, handleType, BigInt(handle));
   return native.win32MemoryTypes(id, handleType, BigInt(handle));
 }

@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { readSync, writeSync } from 'node:fs';
+import { readSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { Allocator, ExternalHandle, openDevice } from '../../lib/index.js';
+import { Allocator, openDevice } from '../../lib/index.js';
 import { openTestDevice } from '../support/device.mjs';
 import { runNode } from '../support/peer.mjs';
 import { countFds } from '../support/resources.mjs';
@@ -12,17 +12,14 @@ const BYTES = randomBytes(65536);
 const BUFFER = { size: BYTES.length, usage: ['transfer-src', 'transfer-dst'] } as const;
 const QUEUE_FAMILY_FOREIGN = 0xfffffffd;
 
-/** A dma-buf that holds BYTES. Without /dev/udmabuf lavapipe makes none, but it takes a memfd, as its opaque fds are. */
+/** A dma-buf that holds BYTES. Where the driver makes none, test/guest has the kernel's own. */
 async function makeDmaBuf(device, skip) {
-  const { name, type, extensions } = device.profile;
-  skip(!extensions.includes('VK_EXT_external_memory_dma_buf'), `${name} cannot import a dma-buf`);
+  const { name, handleTypes } = device.profile;
+  skip(!handleTypes['dma-buf']?.buffer.exportable, `${name} cannot export a dma-buf here`);
   using allocator = new Allocator(device);
-  const buffer = allocator.createBuffer({ ...BUFFER, exportable: [type === 'cpu' ? 'opaque-fd' : 'dma-buf'] });
+  const buffer = allocator.createBuffer({ ...BUFFER, exportable: ['dma-buf'] });
   await buffer.write(BYTES);
-  using handle = buffer.export().handle;
-  buffer.dispose();
-  if (type === 'cpu') writeSync(handle.value, BYTES, 0, BYTES.length, 0);
-  return ExternalHandle.copy('dma-buf', handle.value);
+  return buffer.export().handle;
 }
 
 function importDmaBuf(
