@@ -73,10 +73,18 @@ describe("api_dump's text", () => {
     ['a log from Linux', LOG.replace(/= 0{16}/, '= 0').replace(/= 0+([\dA-F]{10,})/g, '= 0x$1')],
     ['a log with other line endings', LOG.replaceAll('\n', '\r\n')],
     ['a log that lost its indentation', LOG.replace(/^ +/gm, '')],
+    ['a log from a web page', LOG.replaceAll(' ', '\u00a0')],
+    ['a log in colour', LOG.replace(/^.+$/gm, '\x1b[32m$&\x1b[0m')],
     ['a log with no types', LOG.replace(/: +[\w* ]+ =/g, ':  =')],
     ['the argument alone', LOG.slice(LOG.lastIndexOf('    pAllocateInfo:'), LOG.indexOf('    pAllocator:'))],
   ])('reads %s', (_, content) => {
     expect(requestsIn(content)).toEqual([REQUEST]);
+  });
+
+  test("reads a log that has the program's own output in a code page, with a warning", () => {
+    const { stdout, stderr } = vkmem(['validate', '-'], { input: Buffer.from(`Größe\n${LOG}`, 'latin1') });
+    expect(stdout).toContain('line 15: 1 violation');
+    expect(stderr).toMatch(/^vkmem: warning: .* not UTF-8/);
   });
 
   test('names the line of the call', () => {

@@ -8,29 +8,28 @@ import { parseJson } from './json.js';
 
 export const STANDARD_INPUT = '-';
 
-export interface ReadOptions {
-  /** The most bytes to accept. Default: 16 MiB. */
-  readonly limit?: number;
-  /** Whether bytes that are no character are worth only a warning. Default: false. */
-  readonly lossy?: boolean;
-}
-
 export function readJson<Result>(path: string, interpret: (json: unknown) => Result): Promise<Result> {
-  return readText(path, (text) => interpret(parseJson(text)));
+  return readText(path, (text) => {
+    if (text.fault) throw text.fault;
+    return interpret(parseJson(text));
+  });
 }
 
-/** Reads a file and gives it to `interpret`. Whatever is wrong with it becomes an error that names the file. */
+/**
+ * Reads a file of at most `limit` bytes and gives it to `interpret`. Whatever is wrong with it becomes an error that
+ * names the file. Bytes that are no character are worth a warning, unless `interpret` throws their `fault`.
+ */
 export async function readText<Result>(
   path: string,
   interpret: (text: Decoded) => Result,
-  { limit = 16 * 2 ** 20, lossy = false }: ReadOptions = {},
+  limit = 16 * 2 ** 20,
 ): Promise<Result> {
   const bytes = await readBytes(path, limit);
   try {
     const text = decode(bytes);
-    if (text.fault && !lossy) throw text.fault;
+    const result = interpret(text);
     if (text.fault) notify(`vkmem: warning: ${nameOf(path)}: ${text.fault.message}`);
-    return interpret(text);
+    return result;
   } catch (error) {
     if (![SyntaxError, TypeError, RangeError, VkmemError].some((kind) => error instanceof kind)) throw error;
     throw new UsageError(printable(`${nameOf(path)}: ${messageOf(error)}`));

@@ -31,7 +31,7 @@ export async function run(args: string[]): Promise<ExitCode> {
   }
 
   // VMA copies the bytes of a name as they are, whatever their encoding.
-  const dump = await readText(input, readDump, { limit: LARGEST_DUMP, lossy: true });
+  const dump = await readText(input, readDump, LARGEST_DUMP);
   if (output === undefined) {
     for (const part of drawPicture(dump)) process.stdout.write(part);
     return EXIT.fine;

@@ -1,5 +1,7 @@
 // Finds the vkAllocateMemory calls in what gfxrecon-convert and the api_dump layer write, and respells each as a
 // request that a person might have written.
+import { stripVTControlCharacters } from 'node:util';
+
 import { notify } from '../command.js';
 import type { Decoded } from '../input/decode.js';
 import { JsonReader, parseJson } from '../input/json.js';
@@ -24,7 +26,8 @@ const RECORD_KEYS = ['function', 'vkFunc', 'header', 'index', 'apiCalls', 'args'
 const ADDRESSES = ['image', 'buffer', 'tensor', 'collection', 'handle', 'mtlBuffer', 'pHostPointer'];
 
 export function readCalls(text: Decoded): Call[] {
-  const content = text.bytes.toString();
+  // A log may have been coloured by a terminal, or copied from a web page.
+  const content = stripVTControlCharacters(text.bytes.toString()).replaceAll('\u00a0', ' ');
   const calls = COMMAND_LINE.test(content) || TAG_LINE.test(content) ? callsInText(content) : callsInJson(text);
   if (calls.length === 0) throw new RangeError(`This capture has no call of ${COMMAND} with its arguments`);
   return calls;
@@ -35,6 +38,7 @@ function callsInJson(text: Decoded): Call[] {
   const records = [reader.value()].flat();
   const [first] = records;
   if (!isObject(first) || !RECORD_KEYS.some((key) => key in first)) {
+    if (text.fault) throw text.fault;
     const json = parseJson(text);
     const info = allocateInfoIn(json);
     return [{ where: undefined, info: info === undefined ? json : respell(info) }];
@@ -51,7 +55,7 @@ function callsInJson(text: Decoded): Call[] {
     const info = isObject(call) && call.name === COMMAND ? allocateInfoIn(call.args) : undefined;
     if (info === undefined) return;
     calls.push({
-      where: typeof index === 'number' ? `index ${index}` : `call ${calls.length + 1}`,
+      where: typeof index === 'number' || typeof index === 'string' ? `index ${index}` : `call ${calls.length + 1}`,
       info: respell(info),
     });
   };
