@@ -1,6 +1,7 @@
 import type { AllocateChain, MemoryAllocateInfo } from '../chain/allocate-info.js';
 import type { DeviceHandles, LogicalDevice } from '../driver/logical-device.js';
 import type { Importable } from '../handles/exported-memory.js';
+import type { ImportableSemaphore } from '../handles/exported-semaphore.js';
 import { ExternalHandle } from '../handles/external-handle.js';
 import { importBareBuffer, type ImportOptions } from '../import/bare-handle.js';
 import { importD3DTexture, type D3DTexture } from '../import/d3d-texture.js';
@@ -17,9 +18,16 @@ import { createUnboundImage } from '../resource/image/create.js';
 import { DeviceImage } from '../resource/image/image.js';
 import { readImageOptions, type ImageOptions } from '../resource/image/info.js';
 import { drmModifiers, type DrmModifier, type DrmModifierQuery } from '../resource/image/modifiers.js';
+import {
+  createSemaphore,
+  importSemaphore,
+  type ImportSemaphoreOptions,
+  type SemaphoreOptions,
+} from '../sync/create.js';
+import type { DeviceSemaphore } from '../sync/semaphore.js';
 import type { ValidationResult } from '../validate/check.js';
 import type { AllocateFacts } from '../validate/facts.js';
-import type { BufferUsage, ImageUsage } from '../vk/generated/enums.js';
+import type { BufferUsage, HandleType, ImageUsage, SemaphoreHandleType } from '../vk/generated/enums.js';
 import type { DeviceProfile } from '../vk/profile.js';
 import { DeviceParts } from './parts.js';
 
@@ -120,6 +128,22 @@ export class Device implements Disposable {
   /** A shared Direct3D texture, with no copy. If it has a keyed mutex, vkmem neither acquires nor releases that. */
   importD3DTexture(texture: D3DTexture, options: ImportOptions<ImageUsage> = {}): DeviceImage {
     return importD3DTexture(this.#parts, texture, options);
+  }
+
+  /** A semaphore for the `waitSemaphores` and `signalSemaphores` of transfers. By default it is binary and not exportable. */
+  createSemaphore(options: SemaphoreOptions = {}): DeviceSemaphore {
+    return createSemaphore(this.#parts.sync, options);
+  }
+
+  /**
+   * The exporter's semaphore, or one that a 'sync-fd' signals once; every device takes the latter. The handle stays the
+   * caller's, and may be closed at once.
+   */
+  importSemaphore(
+    exported: ImportableSemaphore | ExternalHandle<HandleType | SemaphoreHandleType>,
+    options: ImportSemaphoreOptions = {},
+  ): DeviceSemaphore {
+    return importSemaphore(this.#parts.sync, exported, options);
   }
 
   /**

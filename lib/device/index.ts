@@ -15,9 +15,13 @@ export { DeviceImage, type SubresourceLayout } from '../resource/image/image.js'
 export type { ImageOptions } from '../resource/image/info.js';
 export type { DrmModifier, DrmModifierQuery } from '../resource/image/modifiers.js';
 export type { ImageRegion, SubresourceOptions, TexelOptions } from '../resource/image/selection.js';
+export type { HostAccessOptions, HostAccessScope } from '../resource/host-access.js';
 export type { ReadOptions, WriteOptions } from '../resource/range.js';
 export type { MemoryRequirements } from '../resource/requirements.js';
 export type { DeviceResource, MemoryRange } from '../resource/resource.js';
+export type { ImportSemaphoreOptions, SemaphoreOptions } from '../sync/create.js';
+export type { SemaphoreOperation, SyncOptions } from '../sync/options.js';
+export { DeviceSemaphore } from '../sync/semaphore.js';
 export { adoptDevice, type AdoptDeviceOptions } from './adopt.js';
 export { Device } from './device.js';
 export { listDevices, openDevice, type DeviceOptions, type OpenDeviceOptions } from './open.js';

@@ -25,11 +25,12 @@ export interface OpenDeviceOptions extends InstanceOptions, DeviceOptions {
   readonly requireGpu?: boolean;
   /** Opens every physical device of the chosen device's group as one. Default: false. */
   readonly deviceGroup?: boolean;
-  /** Features to turn on or off. Default: `memoryPriority` where the device has it, and no other. */
+  /** Features to turn on or off. Default: `memoryPriority` and `timelineSemaphore` where the device has them, and no other. */
   readonly features?: Partial<DeviceFeatures>;
 }
 
 const KEYS = [...INSTANCE_KEYS, 'device', 'requireGpu', 'deviceGroup', 'features', 'validate', 'forceStaging'] as const;
+const DEFAULT_FEATURES: readonly Feature[] = ['memoryPriority', 'timelineSemaphore'];
 const BEST_FIRST: readonly DeviceType[] = ['discrete-gpu', 'integrated-gpu', 'virtual-gpu', 'other', 'cpu'];
 
 /** A profile of each physical device that has Vulkan 1.1 or later. */
@@ -88,7 +89,7 @@ export function readFeatures(value: unknown): Map<Feature, boolean> {
 }
 
 function enabledFeatures({ name, features }: DeviceProfile, asked: ReadonlyMap<Feature, boolean>): Feature[] {
-  const enabled = FEATURES.filter((each) => asked.get(each) ?? (each === 'memoryPriority' && features[each]));
+  const enabled = FEATURES.filter((each) => asked.get(each) ?? (DEFAULT_FEATURES.includes(each) && features[each]));
   const missing = enabled.filter((each) => !features[each]);
   if (missing.length === 0) return enabled;
   const offered = FEATURES.filter((each) => features[each]).join(', ') || 'none of the features';

@@ -1,4 +1,5 @@
 // Which device extensions vkmem enables, and what each brings.
+import type { SemaphoreHandleType } from '../vk/generated/enums.js';
 import { HANDLE_TYPE_EXTENSIONS } from '../vk/handle-type-extensions.js';
 import type { FEATURES } from '../vk/profile.js';
 
@@ -6,6 +7,13 @@ export type Feature = (typeof FEATURES)[number];
 
 export const VULKAN_1_1 = (1 << 22) | (1 << 12);
 export const VULKAN_1_2 = (1 << 22) | (2 << 12);
+
+export const TIMELINE_EXTENSION = 'VK_KHR_timeline_semaphore';
+
+export const SEMAPHORE_TYPES_BY_EXTENSION: Readonly<Record<string, readonly SemaphoreHandleType[]>> = {
+  VK_KHR_external_semaphore_fd: ['opaque-fd', 'sync-fd'],
+  VK_KHR_external_semaphore_win32: ['opaque-win32', 'opaque-win32-kmt', 'd3d12-fence'],
+};
 
 /** Those that provide no handle type. */
 const OTHER_EXTENSIONS = [
@@ -23,6 +31,7 @@ const OTHER_EXTENSIONS = [
   'VK_KHR_image_format_list',
   // A portability driver has to be told that its caller knows it is one.
   'VK_KHR_portability_subset',
+  TIMELINE_EXTENSION,
   'VK_NV_dedicated_allocation',
   'VK_NV_external_memory',
   'VK_NV_external_memory_win32',
@@ -36,13 +45,14 @@ const FEATURES_BY_EXTENSION: Readonly<Record<string, readonly Feature[]>> = {
     'bufferDeviceAddressCaptureReplay',
     'bufferDeviceAddressMultiDevice',
   ],
+  [TIMELINE_EXTENSION]: ['timelineSemaphore'],
   VK_QNX_external_memory_screen_buffer: ['screenBufferImport'],
 };
 
 /** Those of `offered` that vkmem enables. An RDMA address needs a call and a feature that vkmem does not have. */
 export function memoryExtensions(offered: readonly string[]): string[] {
   const { 'rdma-address': _, ...usable } = HANDLE_TYPE_EXTENSIONS;
-  const wanted = new Set([...Object.values(usable), ...OTHER_EXTENSIONS]);
+  const wanted = new Set([...Object.values(usable), ...Object.keys(SEMAPHORE_TYPES_BY_EXTENSION), ...OTHER_EXTENSIONS]);
   return [...wanted].filter((name) => offered.includes(name)).sort();
 }
 

@@ -125,6 +125,29 @@ export interface Native {
     aspect: number,
   ): { offset: number; rowPitch: number; depthPitch: number };
 
+  semaphoreSupport(
+    instance: number,
+    physical: bigint,
+    timeline: boolean,
+    type: number,
+  ): { exportable: boolean; importable: boolean; compatible: number };
+  maxTimelineDifference(instance: number, physical: bigint): number;
+  createSemaphore(device: number, timeline: boolean, initialValue: bigint, exportTypes: number): number;
+  destroySemaphore(semaphore: number): void;
+  importSemaphore(semaphore: number, type: number, handle: number): void;
+  exportSemaphore(semaphore: number, type: number): number;
+  semaphoreValue(timeline: number): bigint;
+  signalSemaphore(timeline: number, value: bigint): void;
+  submitSignal(binary: number): void;
+  submitWait(binary: number): void;
+  /** These two give the id of a wait, which `joinWait` has to end once `onEnd` has been called. */
+  startTimelineWait(timeline: number, value: bigint, onEnd: () => void): number;
+  startBinaryWait(binary: number, proxy: number, onEnd: () => void): number;
+  keepWaitAlive(wait: number, keep: boolean): void;
+  stopWait(wait: number): void;
+  /** Gives a VkResult. */
+  joinWait(wait: number): number;
+
   createCommandSlot(device: number): number;
   begin(slot: number): void;
   barrier(

@@ -21,8 +21,9 @@ import {
   type ExternalSupport,
   type HandleTypeSupport,
 } from '../vk/profile.js';
-import { knownFeatures, memoryExtensions, VULKAN_1_1, VULKAN_1_2 } from './extensions.js';
+import { knownFeatures, memoryExtensions, TIMELINE_EXTENSION, VULKAN_1_1, VULKAN_1_2 } from './extensions.js';
 import { explainingNoDriver, type Instance } from './instance.js';
+import { semaphoreSupport } from './semaphore-support.js';
 
 export interface PhysicalDevice {
   readonly handle: bigint;
@@ -71,6 +72,8 @@ export function describePhysicalDevice(
   const { heaps, types } = native.memoryProperties(id, handle, false);
   const group = native.deviceGroups(id).find(({ members }) => members.includes(handle));
   const members = group?.members ?? [handle];
+  // An adopted device may have timeline semaphores from Vulkan 1.2, without having enabled their extension.
+  const hasTimeline = offered.includes(TIMELINE_EXTENSION);
 
   const profile: DeviceProfile = {
     version: 1,
@@ -97,10 +100,12 @@ export function describePhysicalDevice(
       bufferImageGranularity: own.bufferImageGranularity,
       nonCoherentAtomSize: own.nonCoherentAtomSize,
       minImportedHostPointerAlignment: own.minImportedHostPointerAlignment,
+      ...(hasTimeline && { maxTimelineSemaphoreValueDifference: safe(native.maxTimelineDifference(id, handle)) }),
     },
     features: featureRecord(native.features(id, handle, knownFeatures(extensions, usable))),
     extensions,
     handleTypes: handleTypeSupport(instance, handle, handleTypesOf(extensions)),
+    semaphores: semaphoreSupport(instance, handle, extensions, hasTimeline),
   };
   return { handle, group: members, profile };
 }
@@ -119,7 +124,9 @@ export function openProfile(
     deviceUUIDs: members.map((member) => profile.deviceGroup.deviceUUIDs[group.indexOf(member)]!),
     subsetAllocation: members.length > 1 && profile.deviceGroup.subsetAllocation,
   };
-  return deepFreeze({ ...profile, deviceGroup, features: featureRecord(features) });
+  const { binary, timeline } = profile.semaphores!;
+  const semaphores = { binary, timeline: features.includes('timelineSemaphore') ? timeline : {} };
+  return deepFreeze({ ...profile, deviceGroup, semaphores, features: featureRecord(features) });
 }
 
 function deepFreeze<Value>(value: Value): Value {

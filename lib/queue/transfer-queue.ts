@@ -39,7 +39,9 @@ const IMMEDIATE_SLOT = STREAMING_SLOTS;
 export class TransferQueue {
   /** Whether to stage even what the host could copy directly. */
   readonly forceStaging: boolean;
-  readonly #device: LogicalDevice;
+  readonly device: LogicalDevice;
+  /** For each call that is waiting on the host, a function that ends it if one of its resources is gone. */
+  readonly blockedCalls = new Set<() => void>();
   readonly #memory: MemoryContext;
   readonly #slots: (CommandSlot | undefined)[] = [];
   #tail: Promise<unknown> = Promise.resolve();
@@ -47,7 +49,7 @@ export class TransferQueue {
 
   constructor(memory: MemoryContext, forceStaging: boolean) {
     this.forceStaging = forceStaging;
-    this.#device = memory.device;
+    this.device = memory.device;
     this.#memory = memory;
   }
 
@@ -61,7 +63,7 @@ export class TransferQueue {
   }
 
   async run(transfer: Transfer): Promise<void> {
-    const { native } = this.#device;
+    const { native } = this.device;
     const pending: { slot: CommandSlot; step: Step; ended: Promise<number> }[] = [];
     const finishOldest = async () => {
       const { slot, step, ended } = pending.shift()!;
@@ -84,27 +86,33 @@ export class TransferQueue {
     } finally {
       // A slot is not reused while a thread may still be waiting for its fence.
       for (const { ended } of pending) await ended;
-      if (!this.#device.disposed) this.#waitIdle();
+      if (!this.device.disposed) this.#waitIdle();
       this.#inUse = undefined;
     }
   }
 
   /** Runs one short step, blocking until the queue has executed it. */
   runNow(step: Step, deviceMask: number): void {
-    checkWait(this.#device.native.waitBlocking(this.#submit(IMMEDIATE_SLOT, step, deviceMask).id));
+    checkWait(this.device.native.waitBlocking(this.#submit(IMMEDIATE_SLOT, step, deviceMask).id));
   }
 
-  /** Blocks, for at most two steps, if the queue may be using `target`. */
+  /** For when a resource, its memory or the device has been disposed. */
+  recheckBlockedCalls(): void {
+    for (const recheck of this.blockedCalls) recheck();
+  }
+
+  /** For what is being disposed. Blocks, for at most two steps, if the queue may be using `target`. */
   waitUntilUnused(target: object): void {
+    if (this.blockedCalls.size > 0) this.recheckBlockedCalls();
     if (this.#inUse?.includes(target)) this.#waitIdle();
   }
 
   #waitIdle(): void {
-    for (const slot of this.#slots) if (slot !== undefined) this.#device.native.waitBlocking(slot.id);
+    for (const slot of this.#slots) if (slot !== undefined) this.device.native.waitBlocking(slot.id);
   }
 
   #submit(index: number, step: Step, deviceMask: number): CommandSlot {
-    const { native, capabilities } = this.#device;
+    const { native, capabilities } = this.device;
     const slot = (this.#slots[index] ??= this.#createCommandSlot());
     native.begin(slot.id);
     try {
@@ -119,7 +127,7 @@ export class TransferQueue {
   }
 
   #createCommandSlot(): CommandSlot {
-    const device = this.#device;
+    const device = this.device;
     if (device.handles.queue === 0n) {
       throw new VkmemError(
         'ERR_NOT_TRANSFERABLE',

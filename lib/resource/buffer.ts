@@ -4,6 +4,8 @@ import type { LogicalDevice } from '../driver/logical-device.js';
 import type { Direction } from '../memory/mapping.js';
 import { STAGING_SIZE, type Staging } from '../queue/staging.js';
 import type { Step } from '../queue/transfer-queue.js';
+import { SYNC_KEYS } from '../sync/options.js';
+import type { SyncRequest } from '../sync/synchronization.js';
 import type { BufferDescription, BufferInfo } from '../vk/create-info.js';
 import { checkBufferInfo } from './buffer-info.js';
 import type { ResourceContext } from './context.js';
@@ -11,6 +13,9 @@ import { copyTo, type CopyOptions } from './copy.js';
 import { readRange, readTarget, writeOffset, type ReadOptions, type WriteOptions } from './range.js';
 import { DeviceResource } from './resource.js';
 import { hostTransfer } from './transfer.js';
+
+const WRITE_KEYS = ['offset', ...SYNC_KEYS] as const;
+const READ_KEYS = [...WRITE_KEYS, 'size', 'into'] as const;
 
 /** A `VkBuffer`. */
 export class DeviceBuffer extends DeviceResource {
@@ -39,15 +44,16 @@ export class DeviceBuffer extends DeviceResource {
    * Leave `data` alone until the promise settles. From then on any process that shares the buffer can read the bytes.
    */
   async write(data: Bytes, offset?: number | bigint | WriteOptions): Promise<void> {
-    const range = readRange(offset, undefined, ['offset']);
+    const range = readRange(offset, undefined, WRITE_KEYS);
     const bytes = readBytes(data, 'data');
-    await this.#copy('write', writeOffset(range, bytes, this.size), bytes);
+    await this.#copy('write', writeOffset(range, bytes, this.size), bytes, range.sync);
   }
 
   /** Copies `size` bytes (default: to the end) from `offset` (default 0), in the same ways as {@link write}. */
   async read(offset?: number | bigint | ReadOptions, size?: number | bigint): Promise<Uint8Array> {
-    const [start, bytes] = readTarget(readRange(offset, size, ['offset', 'size', 'into']), this.size);
-    await this.#copy('read', start, bytes);
+    const range = readRange(offset, size, READ_KEYS);
+    const [start, bytes] = readTarget(range, this.size);
+    await this.#copy('read', start, bytes, range.sync);
     return bytes;
   }
 
@@ -66,12 +72,12 @@ export class DeviceBuffer extends DeviceResource {
     // A buffer has no layout.
   }
 
-  #copy(direction: Direction, offset: number, bytes: Uint8Array): Promise<void> {
+  #copy(direction: Direction, offset: number, bytes: Uint8Array, sync?: SyncRequest): Promise<void> | undefined {
     const direct = () => {
       if (direction === 'write') this.markModified();
       this.boundBlock().mapping.copy(direction, this.offset + offset, bytes);
     };
-    return hostTransfer(this, direction, bytes, { direct, steps: () => this.#steps(direction, offset, bytes) });
+    return hostTransfer(this, direction, bytes, sync, { direct, steps: () => this.#steps(direction, offset, bytes) });
   }
 
   *#steps(direction: Direction, offset: number, bytes: Uint8Array): Generator<Step> {

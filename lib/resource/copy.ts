@@ -2,6 +2,7 @@
 import { integer, options, outOfRange, uint32, wrongType } from '../base/arguments.js';
 import { sizeWithin } from '../base/bytes.js';
 import { throwIfViolated, wrongDeviceError } from '../base/errors.js';
+import { readSyncOptions, SYNC_KEYS, type SyncOptions } from '../sync/options.js';
 import { checkRules } from '../validate/check.js';
 import { bufferRowRules, imagePairRules, overlapRules } from '../validate/rules/image/copy.js';
 import type { Extent } from '../vk/aspects.js';
@@ -20,7 +21,7 @@ export interface CopyRange extends TexelOptions {
 }
 
 /** What `copyTo` copies, and where it puts that. */
-export interface CopyOptions {
+export interface CopyOptions extends SyncOptions {
   /** Default: all of a buffer, or the first level of an image's first layer. */
   readonly source?: CopyRange;
   /** Default: the same. A `region` here has the size of the source's, so it needs only `x` and `y`. */
@@ -28,13 +29,15 @@ export interface CopyOptions {
 }
 
 const CALL = 'copyTo()';
-const KEYS = ['source', 'target'] as const;
+const KEYS = ['source', 'target', ...SYNC_KEYS] as const;
 const IMAGE_KEYS = [...SUBRESOURCE_KEYS, 'region'] as const;
 
 export function copyTo(source: DeviceResource, target: unknown, value: unknown): Promise<void> {
   if (!DeviceResource.is(target)) throw wrongType('a DeviceBuffer or a DeviceImage', 'target', target);
   if (target.device !== source.device) throw wrongDeviceError('The target');
-  const { source: from = {}, target: to = {} } = options(value, 'options', KEYS);
+  const given = options(value, 'options', KEYS);
+  const { source: from = {}, target: to = {} } = given;
+  const sync = readSyncOptions(given);
   let copies: Copy[];
   if (isImage(source)) {
     copies = isImage(target) ? betweenImages(source, from, target, to) : withBuffer('read', source, from, target, to);
@@ -43,7 +46,7 @@ export function copyTo(source: DeviceResource, target: unknown, value: unknown):
   }
   for (const resource of [source, target]) resource.boundBlock();
   throwIfViolated(CALL, checkRules([overlapRules[`${source.kind} to ${target.kind}`]], copies.some(overlaps)));
-  return runTransfer({ source, target, steps: () => copySteps(copies) });
+  return runTransfer({ call: CALL, source, target, sync, steps: () => copySteps(copies) });
 }
 
 /** All of a resource into another that was created just like it. */

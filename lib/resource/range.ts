@@ -1,10 +1,12 @@
 // Reads the arguments of write() and read().
 import { integer, options, outOfRange, wrongType } from '../base/arguments.js';
 import { readBytes, sizeWithin } from '../base/bytes.js';
+import { readSyncOptions, type SyncOptions } from '../sync/options.js';
+import type { SyncRequest } from '../sync/synchronization.js';
 import type { TexelOptions } from './image/selection.js';
 
 /** Where `write` puts its bytes. */
-export interface WriteOptions {
+export interface WriteOptions extends SyncOptions {
   /** In bytes. Default: 0. */
   readonly offset?: number | bigint;
 }
@@ -18,14 +20,15 @@ export interface ReadOptions extends WriteOptions {
 }
 
 type Key = keyof ReadOptions | keyof TexelOptions;
-export type Range = Readonly<Partial<Record<Key, unknown>>>;
+export type Range = Readonly<Partial<Record<Exclude<Key, keyof SyncOptions>, unknown>> & { sync?: SyncRequest }>;
 
 /** Either an object with some of `keys`, or an offset and a size. */
 export function readRange(first: unknown, second: unknown, keys: readonly Key[]): Range {
   if (typeof first !== 'object') return { offset: first, size: second };
   if (second !== undefined) throw wrongType('nothing', 'size, after an object of options', second);
-  const { offset, size, into, mipLevel, arrayLayer, plane, aspect, region, rowPitch } = options(first, 'options', keys);
-  return { offset, size, into, mipLevel, arrayLayer, plane, aspect, region, rowPitch };
+  const given = options(first, 'options', keys);
+  const { offset, size, into, mipLevel, arrayLayer, plane, aspect, region, rowPitch } = given;
+  return { offset, size, into, mipLevel, arrayLayer, plane, aspect, region, rowPitch, sync: readSyncOptions(given) };
 }
 
 /** The offset at which `bytes` fit into `total`. */

@@ -13,6 +13,7 @@ import type { CreateInfo } from '../vk/create-info.js';
 import type { HandleType } from '../vk/generated/enums.js';
 import { checkBinding, notBoundError, notMappableError } from './binding.js';
 import type { ResourceContext } from './context.js';
+import { beginHostAccess, type HostAccessOptions, type HostAccessScope } from './host-access.js';
 import { takeRequirements, type MemoryRequirements } from './requirements.js';
 
 /** A part of a memory that resources can be bound to: an allocator's `Allocation`. */
@@ -127,6 +128,14 @@ export abstract class DeviceResource implements Disposable {
   /** Detaches every ArrayBuffer that {@link map} gave. */
   unmap(): void {
     if (!this.disposed) this.#views?.close();
+  }
+
+  /**
+   * Waits, as `read` or `write` would, until the bytes from {@link map} may be touched. Dispose of the result when done
+   * with them. This does the work of {@link invalidate} and {@link flush} too.
+   */
+  beginHostAccess(options: HostAccessOptions = {}): Promise<HostAccessScope> {
+    return beginHostAccess(this.#context.queue, this, options);
   }
 
   /** Makes writes through {@link map} visible to the device. Only memory that is not 'host-coherent' needs it. Default: all. */

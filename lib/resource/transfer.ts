@@ -1,9 +1,9 @@
-// What write(), read() and copyTo() have in common: choosing the route, and keeping transfers in order.
-import { lowestBit } from '../base/bits.js';
+// What write(), read() and copyTo() have in common: choosing the route. lib/queue/schedule.ts says when it runs.
 import { VkmemError } from '../base/errors.js';
 import type { Block } from '../memory/block.js';
 import type { Direction } from '../memory/mapping.js';
-import type { Step } from '../queue/transfer-queue.js';
+import { isIdle, scheduleTransfer, type Access, type Routes } from '../queue/schedule.js';
+import type { SyncRequest } from '../sync/synchronization.js';
 import { bufferUsages, memoryProperties } from '../vk/generated/enums.js';
 import type { DeviceResource } from './resource.js';
 
@@ -17,39 +17,30 @@ export function notTransferable(resource: DeviceResource, direction: Direction, 
   return new VkmemError('ERR_NOT_TRANSFERABLE', `Cannot ${direction} this ${resource.kind}: ${reason}`);
 }
 
-/** The two ways to move some bytes. */
-interface Routes {
-  /** For memory that the host can see; undefined if it could not find the bytes there. */
-  readonly direct?: () => void;
-  /** Asked for when the transfer's turn has come, because defragmenting may move a resource until then. */
-  readonly steps: () => Iterable<Step>;
-}
+type ResourceTransfer = Access & Routes & { readonly source?: DeviceResource; readonly target?: DeviceResource };
 
-/** A write has only a target, a read only a source, and a copy both. It is done directly if it has `direct`. */
-interface ResourceTransfer extends Routes {
-  readonly source?: DeviceResource;
-  readonly target?: DeviceResource;
-  /** Throws if the transfer cannot go on. */
-  readonly check?: () => void;
-}
-
-/** How many transfers of each resource are waiting for the queue. A direct copy must not overtake them. */
-const queued = new WeakMap<DeviceResource, number>();
-
-/** Moves `bytes` between the host and a resource. */
+/** Moves `bytes` between the host and a resource. Gives no promise if that was done at once. */
 export function hostTransfer(
   resource: DeviceResource,
   direction: Direction,
   bytes: Uint8Array,
-  { direct, steps }: Routes,
-): Promise<void> {
+  sync: SyncRequest | undefined,
+  routes: Routes,
+): Promise<void> | undefined {
   const { length } = bytes;
   const staged = resource.blocks.some((block) => prefersStaging(resource, block, direction, length));
+  const direct = staged ? undefined : routes.direct;
+  if (direct !== undefined && sync === undefined && isIdle(resource)) {
+    direct();
+    return undefined;
+  }
   return runTransfer({
+    call: `${direction}()`,
     source: direction === 'read' ? resource : undefined,
     target: direction === 'write' ? resource : undefined,
-    direct: staged ? undefined : direct,
-    steps,
+    sync,
+    direct,
+    steps: routes.steps,
     check() {
       if (bytes.length !== length)
         throw new TypeError(`The array was detached or shrunk while ${direction}() was using it`);
@@ -57,37 +48,13 @@ export function hostTransfer(
   });
 }
 
-/** Runs at once if it is direct and nothing is before it, and otherwise after the transfers that were asked for before. */
-export async function runTransfer(transfer: ResourceTransfer): Promise<void> {
+export function runTransfer(transfer: ResourceTransfer): Promise<void> {
   const { source, target, direct } = transfer;
-  const resources = [source, target].filter((resource) => resource !== undefined);
   if (direct === undefined) {
     if (source !== undefined) checkQueueCanUse(source, 'read', target === undefined);
     if (target !== undefined) checkQueueCanUse(target, 'write', source === undefined);
-  } else if (resources.every((resource) => !queued.get(resource))) {
-    direct();
-    return;
   }
-
-  const { queue } = resources[0]!.context;
-  const count = (change: number) => resources.forEach((each) => queued.set(each, (queued.get(each) ?? 0) + change));
-  const check = () => {
-    for (const resource of resources) resource.boundBlock();
-    transfer.check?.();
-  };
-  count(1);
-  await queue.enqueue(async () => {
-    try {
-      check();
-      if (direct !== undefined) return direct();
-      // Every instance in a device group gets a write, and one answers a read.
-      const deviceMask = target?.boundBlock().deviceMask ?? lowestBit(source!.boundBlock().deviceMask);
-      const uses = resources.flatMap((resource) => [resource, ...resource.blocks]);
-      await queue.run({ uses, deviceMask, check, steps: transfer.steps() });
-    } finally {
-      count(-1);
-    }
-  });
+  return scheduleTransfer((source ?? target)!.context.queue, transfer);
 }
 
 function prefersStaging({ info, context }: DeviceResource, block: Block, direction: Direction, size: number): boolean {

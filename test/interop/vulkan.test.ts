@@ -1,4 +1,5 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { expect, test } from 'vitest';
 import { Allocator } from '../../lib/index.js';
 import { openTestDevice } from '../support/device.mjs';
@@ -41,6 +42,34 @@ test('a C program imports dedicated memory, and a mapping shows its work with no
   lend(buffer, compiled('vulkan', 'import', skip));
   buffer.invalidate();
   expect(view).toEqual(SQUARES);
+});
+
+test('the example: Node and a C program take turns through semaphores', async ({ skip }) => {
+  using device = openTestDevice();
+  skip(!device.profile.semaphores.binary['opaque-fd'], `${device.profile.name} shares no binary semaphore`);
+  const result = await runNode(example('vulkan/turns.mjs'), [compiled('vulkan', 'import', skip)]);
+  expect(result).toMatchObject({ code: 0, stdout: '1 4 9 16 25 36 49 64 81 100\n' });
+});
+
+test('semaphores alone hold back a C program until our write, and our read until its shader', async ({ skip }) => {
+  using device = openTestDevice();
+  skip(!device.profile.name.includes('SwiftShader'), 'Only SwiftShader is known to let a wait precede its signal');
+  const program = compiled('vulkan', 'import', skip);
+  const buffer = new Allocator(device).createBuffer({ ...BUFFER, exportable: true });
+  await buffer.write(new Uint32Array(NUMBERS.length));
+  const [written, squared] = [1, 2].map(() => device.createSemaphore({ exportable: true }));
+  const lent = [buffer, written, squared].map((each) => each.export());
+  const reading = buffer.read({ waitSemaphores: [squared] });
+  const child = spawn(program, [JSON.stringify(lent[0].descriptor), '--semaphores'], {
+    stdio: ['ignore', 'pipe', 'inherit', ...lent.map(({ handle }) => handle.value)],
+  });
+  const exited = once(child, 'exit');
+  for (const exported of lent) exported.dispose();
+
+  await once(child.stdout, 'data');
+  await buffer.write(NUMBERS, { signalSemaphores: [written] });
+  expect(new Uint32Array((await reading).buffer)).toEqual(SQUARES);
+  expect(await exited).toEqual([0, null]);
 });
 
 test('a C program can tell from the descriptor that memory is of another device', ({ skip }) => {

@@ -6,6 +6,7 @@ import type { Block } from '../../memory/block.js';
 import type { Direction } from '../../memory/mapping.js';
 import { STAGING_SIZE, type Staging } from '../../queue/staging.js';
 import type { Step } from '../../queue/transfer-queue.js';
+import type { SyncRequest } from '../../sync/synchronization.js';
 import { checkRules } from '../../validate/check.js';
 import { depthRangeRule } from '../../validate/rules/image/copy.js';
 import { ASPECT, type Aspect, type Box } from '../../vk/aspects.js';
@@ -33,7 +34,7 @@ interface Run {
   readonly count: number;
 }
 
-export function writeImage(image: HostImage, range: Range, data: unknown): Promise<void> {
+export function writeImage(image: HostImage, range: Range, data: unknown): Promise<void> | undefined {
   const { parts, packing, exact } = plan(image, 'write', range);
   const bytes = readBytes(data, 'data');
   const runs = exact
@@ -41,7 +42,7 @@ export function writeImage(image: HostImage, range: Range, data: unknown): Promi
     : runsWithin(parts, packing, writeOffset(range, bytes, packing.size), bytes.length);
   if (parts[0]!.aspect.mask === ASPECT.depth && formats.nameOf(image.imageInfo.format)!.startsWith('d32'))
     checkDepths(runs, bytes);
-  return transfer(image, 'write', runs, bytes);
+  return transfer(image, 'write', runs, bytes, range.sync);
 }
 
 export async function readImage(image: HostImage, range: Range): Promise<Uint8Array> {
@@ -50,7 +51,7 @@ export async function readImage(image: HostImage, range: Range): Promise<Uint8Ar
     ? [0, range.into === undefined ? new Uint8Array(packing.size) : readInto(range.into)]
     : readTarget(range, packing.size);
   const runs = exact ? wholeRuns(parts, packing, bytes, 'into') : runsWithin(parts, packing, offset, bytes.length);
-  await transfer(image, 'read', runs, bytes);
+  await transfer(image, 'read', runs, bytes, range.sync);
   return bytes;
 }
 
@@ -97,7 +98,13 @@ function checkDepths(runs: readonly Run[], bytes: Uint8Array): void {
   }
 }
 
-function transfer(image: HostImage, direction: Direction, runs: readonly Run[], bytes: Uint8Array): Promise<void> {
+function transfer(
+  image: HostImage,
+  direction: Direction,
+  runs: readonly Run[],
+  bytes: Uint8Array,
+  sync?: SyncRequest,
+): Promise<void> | undefined {
   const direct = () => {
     if (direction === 'write') image.markModified();
     for (const { part, rows: inArray, first, count } of runs) {
@@ -107,7 +114,7 @@ function transfer(image: HostImage, direction: Direction, runs: readonly Run[], 
     }
   };
   const steps = () => stagedSteps(image, direction, runs, bytes);
-  return hostTransfer(image, direction, bytes, { direct: image.hostCanFindTexels ? direct : undefined, steps });
+  return hostTransfer(image, direction, bytes, sync, { direct: image.hostCanFindTexels ? direct : undefined, steps });
 }
 
 function* stagedSteps(image: Image, direction: Direction, runs: readonly Run[], bytes: Uint8Array): Generator<Step> {

@@ -5,6 +5,7 @@ import { showMembers } from '../../base/inspect.js';
 import { withDuplicates, type ExportedMemory } from '../../handles/exported-memory.js';
 import type { Block } from '../../memory/block.js';
 import { GENERAL, UNDEFINED, withOwnership } from '../../queue/barriers.js';
+import { SYNC_KEYS } from '../../sync/options.js';
 import { checkRules } from '../../validate/check.js';
 import { regionRules } from '../../validate/rules/image/copy.js';
 import { ASPECT, aspectMaskOf } from '../../vk/aspects.js';
@@ -55,7 +56,7 @@ export interface OtherDmaBuf {
   readonly buffer?: DeviceResource;
 }
 
-const WRITE_KEYS = ['offset', ...SUBRESOURCE_KEYS, 'region', 'rowPitch'] as const;
+const WRITE_KEYS = ['offset', ...SUBRESOURCE_KEYS, 'region', 'rowPitch', ...SYNC_KEYS] as const;
 const READ_KEYS = [...WRITE_KEYS, 'size', 'into'] as const;
 
 /** A `VkImage`. A linear frame that the device has no `VkImage` for is held in a buffer, and differs only in `handles`. */
