@@ -45,6 +45,16 @@ interface MemoryProperties {
   readonly types: readonly { heapIndex: number; propertyFlags: number }[];
 }
 
+type CopyRows = (
+  memory: number,
+  offset: number,
+  memoryPitch: number,
+  bytes: Uint8Array,
+  arrayPitch: number,
+  rowSize: number,
+  rowCount: number,
+) => void;
+
 /** The calls of native/vulkan/, by file. Objects are ids; a failure throws what {@link makeError} returns. */
 export interface Native {
   createLog(): object;
@@ -99,6 +109,8 @@ export interface Native {
   invalidate(memory: number, offset: number, size: number): void;
   copyIn(memory: number, offset: number, bytes: Uint8Array): void;
   copyOut(memory: number, offset: number, bytes: Uint8Array): void;
+  copyRowsIn: CopyRows;
+  copyRowsOut: CopyRows;
   /** Leaves the view's id in {@link results}. Null where the runtime forbids external buffers. */
   openView(memory: number, offset: number, size: number): ArrayBuffer | null;
   closeView(view: number): void;

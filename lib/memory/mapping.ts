@@ -10,6 +10,14 @@ export type CacheCall = 'flush' | 'invalidate';
 export const UNMAPPABLE_DMA_BUF =
   "the driver gives the host no access to this dma-buf, as is usual for another device's";
 
+/** `count` rows of `size` bytes. A pitch is the distance from one row to the next. */
+interface RowShape {
+  readonly size: number;
+  readonly count: number;
+  readonly memoryPitch: number;
+  readonly arrayPitch: number;
+}
+
 type Memory = MemoryState & { readonly id: number; readonly external: boolean };
 
 /** The host's access to one block: mapped ArrayBuffers, direct copies, and flushing what is not coherent. */
@@ -89,6 +97,22 @@ export class BlockMapping {
     if ((offset + length) % atom !== 0) this.synchronise('invalidate', offset + length - 1, Math.min(length, 1));
     native.copyIn(this.#block.id, offset, bytes);
     this.synchronise('flush', offset, length);
+  }
+
+  /** The same for rows, which start at `offset` in the memory and at the start of `bytes`. */
+  copyRows(direction: Direction, offset: number, bytes: Uint8Array, rows: RowShape): void {
+    const { size, count, memoryPitch, arrayPitch } = rows;
+    if (memoryPitch === size && arrayPitch === size) {
+      this.copy(direction, offset, bytes.subarray(0, size * count));
+    } else if (this.#coherent) {
+      this.#mapPersistently();
+      const call = direction === 'write' ? 'copyRowsIn' : 'copyRowsOut';
+      this.#context.device.native[call](this.#block.id, offset, memoryPitch, bytes, arrayPitch, size, count);
+    } else {
+      // One at a time, so that what lies between the rows is neither flushed nor invalidated.
+      for (let row = 0; row < count; row++)
+        this.copy(direction, offset + row * memoryPitch, bytes.subarray(row * arrayPitch, row * arrayPitch + size));
+    }
   }
 
   /** Detaches every ArrayBuffer, before the block is freed. */

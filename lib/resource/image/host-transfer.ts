@@ -152,12 +152,10 @@ function copyRows(
   aspect: Aspect,
   box: Box,
 ): void {
-  const [offset, start] = [offsetIn(inMemory, aspect, box), offsetIn(inArray, aspect, box)];
-  const [rowSize, rowCount] = [box.width * aspect.blockSize, box.height * box.depth];
-  const tight = inMemory.rowPitch === rowSize && inArray.rowPitch === rowSize;
-  const size = tight ? rowSize * rowCount : rowSize;
-  for (let row = 0; row < (tight ? 1 : rowCount); row++) {
-    const from = start + row * inArray.rowPitch;
-    block.mapping.copy(direction, offset + row * inMemory.rowPitch, bytes.subarray(from, from + size));
-  }
+  block.mapping.copyRows(direction, offsetIn(inMemory, aspect, box), bytes.subarray(offsetIn(inArray, aspect, box)), {
+    size: box.width * aspect.blockSize,
+    count: box.height * box.depth,
+    memoryPitch: inMemory.rowPitch,
+    arrayPitch: inArray.rowPitch,
+  });
 }
