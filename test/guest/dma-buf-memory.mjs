@@ -43,6 +43,18 @@ export const scenarios = {
   'the host reads and writes the dma-bufs of udmabuf, dma-heap and vgem': importFromEachSource({}),
   'the queue reads and writes the dma-bufs of udmabuf, dma-heap and vgem': importFromEachSource({ forceStaging: true }),
 
+  // Both are mapped as VM_PFNMAP, as the memory of most GPU drivers is.
+  async 'a large copy works on mappings whose pages the kernel will not populate'(t) {
+    const device = scoped(t, openTestDevice());
+    const bytes = Buffer.alloc(3 * MIB, pattern('large', 4099));
+    for (const create of [udmabuf, vgemBuffer]) {
+      const handle = adopt(t, create(bytes.length));
+      await scoped(t, device.importBuffer(handle)).write(bytes);
+      assert.ok(bytes.equals(readDmaBuf(handle.value)), create.name);
+      assert.ok(bytes.equals(await scoped(t, device.importBuffer(handle)).read()), create.name);
+    }
+  },
+
   async 'an export is a dma-buf that the kernel can map, and it imports by its descriptor'(t) {
     const [device, other] = [0, 1].map(() => scoped(t, openTestDevice()));
     const pool = new Allocator(device).createPool({ sample: BUFFER, exportable: ['dma-buf'] });

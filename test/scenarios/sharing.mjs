@@ -23,6 +23,14 @@ export const scenarios = {
   'two processes share a buffer, and each sees what the other writes': shareBuffer('none'),
   'two processes share a buffer that the host can map': shareBuffer('random'),
 
+  async 'two processes share a buffer that is large enough for two threads to copy'(t) {
+    const size = 24 * 2 ** 20 + 5;
+    const buffer = sharingDevice(t).allocator.createBuffer({ ...BUFFER, size, hostAccess: 'random', exportable: true });
+    const peer = await connectPeer(t);
+    await peer.ask('import', {}, [buffer]);
+    await checkBothWays(peer, buffer, { size });
+  },
+
   async 'two processes share an image'(t) {
     const options = { format: 'r8g8b8a8-unorm', extent: { width: 61, height: 37 }, usage: ['sampled'] };
     const image = sharingDevice(t).allocator.createImage({ ...options, exportable: true });
