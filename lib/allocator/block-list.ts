@@ -198,8 +198,7 @@ export class BlockList implements HeapBlocks {
       allocateFlags:
         (inherited || !resource ? settings.allocateFlags : 0) | (resource ? allocateFlagsFor(resource.info) : 0),
       priority: this.#heaps.device.profile.features.memoryPriority ? options.priority : undefined,
-      dedicatedTo:
-        options.dedicated !== false || resource?.requirements.requiresDedicatedAllocation ? resource : undefined,
+      dedicatedTo: resource && isDedicatedTo(resource, options.dedicated, exportTypes) ? resource : undefined,
     });
     const region = dedicated.addBlock(this.#newBlock(size, pNext, request));
     return { arena: dedicated, slot: dedicated.placement.allocateFirst(region, size, 1, 1) };
@@ -275,6 +274,19 @@ export class BlockList implements HeapBlocks {
     this.#emptied = this.#emptied.filter((region) => placement.isEmpty(region));
     return this.#emptied.filter((region) => region !== keep).slice(0, blocks.size - this.settings.minBlocks);
   }
+}
+
+/**
+ * Whether memory of a resource's own names it in `VkMemoryDedicatedAllocateInfo`. For a shared linear image that is
+ * left out where it can be: see `importBlock` in lib/import/block.ts for what an importer would meet.
+ */
+function isDedicatedTo(
+  { info, requirements }: DeviceResource,
+  asked: boolean | undefined,
+  exportTypes: number,
+): boolean {
+  const isSharedLinearImage = exportTypes !== 0 && info.kind === 'image' && isLinear(info);
+  return requirements.requiresDedicatedAllocation || (asked ?? !isSharedLinearImage);
 }
 
 function isCount(value: unknown): value is number {

@@ -1,5 +1,5 @@
 import { VkmemError } from '../base/errors.js';
-import type { DrmDescription } from '../vk/create-info.js';
+import type { DrmDescription, LinearLayout } from '../vk/create-info.js';
 import { MAX_PLANES } from '../vk/drm.js';
 import { handleTypes, type HandleType } from '../vk/generated/enums.js';
 import { flag, invalid, malformed, record, uuid, whole } from './descriptor-members.js';
@@ -72,6 +72,7 @@ function resource(value: unknown, version: number): MemoryDescriptor['resource']
   }
   const extent = record(given.extent, 'resource.extent');
   const planes = version === DRM_DESCRIPTOR_VERSION ? given.drm : undefined;
+  const { linearLayout } = given;
   return {
     kind,
     imageType: whole(given.imageType, 'resource.imageType'),
@@ -89,6 +90,7 @@ function resource(value: unknown, version: number): MemoryDescriptor['resource']
     flags,
     handleTypes,
     layout: whole(given.layout, 'resource.layout'),
+    ...(linearLayout !== undefined && { linearLayout: planeList(linearLayout, 'resource.linearLayout', linearPlane) }),
     ...(planes !== undefined && { drm: drm(planes) }),
   };
 }
@@ -99,20 +101,32 @@ function drm(value: unknown): DrmDescription {
     throw malformed('resource.drm.fourcc', fourcc, 'four characters');
   if (typeof modifier !== 'string' || !MODIFIER.test(modifier))
     throw malformed('resource.drm.modifier', modifier, '0x and 16 lower-case hex digits');
-  const length = Array.isArray(planes) ? planes.length : 0;
-  if (!(length >= 1 && length <= MAX_PLANES))
-    throw malformed('resource.drm.planes', planes, `an array of 1 to ${MAX_PLANES} planes`);
   let handles = 0;
-  const plane = (_: unknown, i: number) => {
-    const name = `resource.drm.planes[${i}]`;
-    const given = record((planes as unknown[])[i], name);
+  const plane = (given: Readonly<Record<string, unknown>>, name: string) => {
     // Handles are numbered as the planes first use them, so that none is left over.
     const handle = whole(given.handle, `${name}.handle`, 0, handles);
     handles = Math.max(handles, handle + 1);
     const offset = whole(given.offset, `${name}.offset`, 0, Number.MAX_SAFE_INTEGER);
     return { handle, offset, stride: whole(given.stride, `${name}.stride`) };
   };
-  return { fourcc, modifier, planes: Array.from({ length }, plane) };
+  return { fourcc, modifier, planes: planeList(planes, 'resource.drm.planes', plane) };
+}
+
+function linearPlane({ offset, rowPitch }: Readonly<Record<string, unknown>>, name: string): LinearLayout[number] {
+  return {
+    offset: whole(offset, `${name}.offset`, 0, Number.MAX_SAFE_INTEGER),
+    rowPitch: whole(rowPitch, `${name}.rowPitch`),
+  };
+}
+
+function planeList<Plane>(
+  value: unknown,
+  name: string,
+  read: (given: Readonly<Record<string, unknown>>, name: string) => Plane,
+): Plane[] {
+  const length = Array.isArray(value) ? value.length : 0;
+  if (!(length >= 1 && length <= MAX_PLANES)) throw malformed(name, value, `an array of 1 to ${MAX_PLANES} planes`);
+  return Array.from({ length }, (_, i) => read(record((value as unknown[])[i], `${name}[${i}]`), `${name}[${i}]`));
 }
 
 function knownVersion(value: unknown): MemoryDescriptor['version'] {

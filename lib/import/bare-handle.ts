@@ -56,29 +56,32 @@ export function inspectHandle(device: LogicalDevice, handle: Pick<ExternalHandle
   return { type, value, payload };
 }
 
+/** The best type that both the handle and `memoryTypeBits` allow. */
+export function chooseMemoryType(
+  device: LogicalDevice,
+  { type, value }: Pick<ExternalHandle, 'type' | 'value'>,
+  memoryTypeBits: number,
+  forHost: boolean,
+): number {
+  const allowed = queryMemoryTypes(device, handleTypes.values[type], value);
+  if ((allowed & memoryTypeBits) === 0) {
+    throw mismatch(
+      `${device.profile.name} can import this '${type}' into the memory types ${showIndices(allowed)}, ` +
+        `but the resource needs one of ${showIndices(memoryTypeBits)}; have the producer allocate it elsewhere`,
+    );
+  }
+  return rankMemoryTypes(device, allowed & memoryTypeBits, 0, forHost ? HOST_VISIBLE | COHERENT : LOCAL, 0)[0]!;
+}
+
 /** Memory for what has these requirements: all that the handle holds, or as much as the `dedicated` resource takes. */
-export function importBlock(
+export function importBareBlock(
   { memory }: ImportContext,
   { type, value, payload }: BareHandle,
   { size, memoryTypeBits }: Pick<MemoryRequirements, 'size' | 'memoryTypeBits'>,
   forHost: boolean,
   dedicated?: DeviceResource,
 ): Block {
-  const { device } = memory;
-  const allowed = queryMemoryTypes(device, handleTypes.values[type], value);
-  const [memoryTypeIndex] = rankMemoryTypes(
-    device,
-    allowed & memoryTypeBits,
-    0,
-    forHost ? HOST_VISIBLE | COHERENT : LOCAL,
-    0,
-  );
-  if (memoryTypeIndex === undefined) {
-    throw mismatch(
-      `${device.profile.name} can import this '${type}' into the memory types ${showIndices(allowed)}, ` +
-        `but the resource needs one of ${showIndices(memoryTypeBits)}; have the producer allocate it elsewhere`,
-    );
-  }
+  const memoryTypeIndex = chooseMemoryType(memory.device, { type, value }, memoryTypeBits, forHost);
   const pNext = [
     type === 'dma-buf'
       ? { sType: 'VkImportMemoryFdInfoKHR', handleType: type, fd: value }
@@ -101,7 +104,7 @@ export function bindToHandle<Resource extends DeviceResource>(
   try {
     // Some drivers learn how an imported image is compressed, or tell the kernel so, only through dedicated memory.
     const dedicated = resource.info.kind === 'image' || resource.requirements.requiresDedicatedAllocation;
-    block = importBlock(context, handle, resource.requirements, forHost, dedicated ? resource : undefined);
+    block = importBareBlock(context, handle, resource.requirements, forHost, dedicated ? resource : undefined);
     const release = () => {
       block!.free();
       alsoRelease?.();

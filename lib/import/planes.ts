@@ -16,7 +16,7 @@ import { disjointRules, planeCountRule } from '../validate/rules/image/modifier.
 import { ASPECT, aspectsOf } from '../vk/aspects.js';
 import { hasVulkanFormat, MODIFIER_LINEAR, MODIFIER_TILING, showModifier } from '../vk/drm.js';
 import { externalFeatures, imageFlags } from '../vk/generated/enums.js';
-import { bindToHandle, importBlock, type BareHandle } from './bare-handle.js';
+import { bindToHandle, importBareBlock, type BareHandle } from './bare-handle.js';
 import { mismatch } from './cache.js';
 import type { ImportContext } from './context.js';
 
@@ -153,7 +153,7 @@ function bindDisjoint(
   try {
     for (const [index, handle] of handles.entries()) {
       const bits = planes.map((plane, i) => (plane.handle === index ? requirementsOf(image, i).memoryTypeBits : -1));
-      blocks.push(importBlock(context, handle, { size: 0, memoryTypeBits: bits.reduce((a, b) => a & b) }, forHost));
+      blocks.push(importBareBlock(context, handle, { size: 0, memoryTypeBits: bits.reduce((a, b) => a & b) }, forHost));
     }
     image.bindPlanes(planes.map(({ handle }) => blocks[handle]!));
     image.setOtherDmaBufs(blocks.slice(1).map((block) => ({ block })));

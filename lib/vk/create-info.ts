@@ -57,12 +57,15 @@ export interface ImageDescription {
   readonly handleTypes: number;
   /** The `VkImageLayout` that the exporter left the image in. */
   readonly layout: number;
+  /** Where each plane of a linear image's first level starts, and the bytes between its rows. Older releases omit it. */
+  readonly linearLayout?: readonly { readonly offset: number; readonly rowPitch: number }[];
   /** In a descriptor of version 2, how the image lies in its memory. */
   readonly drm?: DrmDescription;
 }
 
 type Writable<Value> = { -readonly [Key in keyof Value]: Value[Key] };
 
+export type LinearLayout = NonNullable<ImageDescription['linearLayout']>;
 export type BufferInfo = Writable<BufferDescription>;
-export type ImageInfo = Writable<Omit<ImageDescription, 'layout'>>;
+export type ImageInfo = Writable<Omit<ImageDescription, 'layout' | 'linearLayout'>>;
 export type CreateInfo = BufferInfo | ImageInfo;

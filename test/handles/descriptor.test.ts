@@ -66,8 +66,11 @@ test('each member is read once', () => {
         return typeof target[key] === 'object' ? watched(target[key], `${prefix}${key}.`) : target[key];
       },
     });
-  readDescriptor(watched(image, ''));
-  expect(reads.sort()).toEqual([...pathsOf(image).map((path) => path.join('.')), 'deviceUUIDs.length'].sort());
+  const linear = { ...image, resource: { ...image.resource, linearLayout: [{ offset: 0, rowPitch: 256 }] } };
+  readDescriptor(watched(linear, ''));
+  expect(reads.sort()).toEqual(
+    [...pathsOf(linear).map((path) => path.join('.')), 'deviceUUIDs.length', 'resource.linearLayout.length'].sort(),
+  );
 });
 
 test.each([

@@ -8,9 +8,9 @@ import { GENERAL, UNDEFINED, withOwnership } from '../../queue/barriers.js';
 import { SYNC_KEYS } from '../../sync/options.js';
 import { checkRules } from '../../validate/check.js';
 import { regionRules } from '../../validate/rules/image/copy.js';
-import { ASPECT, aspectMaskOf } from '../../vk/aspects.js';
-import type { ImageDescription, ImageInfo } from '../../vk/create-info.js';
-import { fourccOfFormat, MODIFIER_LINEAR, modifierToHex } from '../../vk/drm.js';
+import { ASPECT, aspectMaskOf, aspectsOf } from '../../vk/aspects.js';
+import type { ImageDescription, ImageInfo, LinearLayout } from '../../vk/create-info.js';
+import { fourccOfFormat, MODIFIER_LINEAR } from '../../vk/drm.js';
 import {
   formats,
   imageLayouts,
@@ -30,7 +30,7 @@ import { requireFourcc, type NativeImage } from './create.js';
 import { DmaBuf } from './dma-buf.js';
 import { readImage, writeImage } from './host-transfer.js';
 import { readLayout } from './layout.js';
-import { hasPlanes, isOneFrame, modifierOf, type DrmImageInfo } from './planes.js';
+import { hasPlanes, isOneFrame, modifierOf, withLinearPlanes, type DrmImageInfo } from './planes.js';
 import {
   partsOf,
   select,
@@ -196,7 +196,18 @@ export class DeviceImage extends DeviceResource {
   /** @internal An importer that took the image out of 'undefined' itself could discard what we write later. */
   describeForExport(): ImageDescription {
     if (!this.disposed) this.#leaveInitialLayout();
-    return { ...structuredClone(this.#imageInfo), layout: this.#layout };
+    const { linearLayout } = this;
+    return { ...structuredClone(this.#imageInfo), layout: this.#layout, ...(linearLayout && { linearLayout }) };
+  }
+
+  /** @internal As the driver has it now. Undefined unless its tiling is 'linear', and no modifier describes it. */
+  get linearLayout(): LinearLayout | undefined {
+    const info = this.#imageInfo;
+    if (this.disposed || !this.#linear || hasPlanes(info)) return undefined;
+    return aspectsOf(info.format).map(({ mask }) => {
+      const { offset, rowPitch } = this.device.native.subresourceLayout(this.id, 0, 0, mask);
+      return { offset, rowPitch };
+    });
   }
 
   /** @internal */
@@ -278,11 +289,7 @@ export class DeviceImage extends DeviceResource {
         'No modifier describes this image, which is not one linear 2D frame; create it with "modifiers: true", or copyTo() one that was',
       );
     }
-    const planes = partsOf(select(info, {})).map((part) => {
-      const { offset, rowPitch } = this.#rowsOf(part);
-      return { handle: 0, offset, stride: rowPitch };
-    });
-    return { ...info, drm: { fourcc: requireFourcc(info.format), modifier: modifierToHex(MODIFIER_LINEAR), planes } };
+    return withLinearPlanes(info, requireFourcc(info.format), this.linearLayout!);
   }
 
   #leaveInitialLayout(): void {

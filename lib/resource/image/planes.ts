@@ -4,8 +4,15 @@ import { checkRules } from '../../validate/check.js';
 import { modifierImageRules, planeCountRule } from '../../validate/rules/image/modifier.js';
 import { showFormat } from '../../validate/show.js';
 import { aspectsOf, rowsOf } from '../../vk/aspects.js';
-import type { DrmDescription, ImageInfo } from '../../vk/create-info.js';
-import { fourccDescribes, formatOfFourcc, MODIFIER_INVALID, MODIFIER_LINEAR, readFourcc } from '../../vk/drm.js';
+import type { DrmDescription, ImageInfo, LinearLayout } from '../../vk/create-info.js';
+import {
+  formatOfFourcc,
+  fourccDescribes,
+  MODIFIER_INVALID,
+  MODIFIER_LINEAR,
+  modifierToHex,
+  readFourcc,
+} from '../../vk/drm.js';
 import { formats, imageTypes } from '../../vk/generated/enums.js';
 import { nameIn } from './checks.js';
 
@@ -26,6 +33,12 @@ export function isOneFrame({ imageType, mipLevels, arrayLayers, samples }: Image
 
 export function modifierOf({ drm }: DrmImageInfo): bigint {
   return BigInt(drm.modifier);
+}
+
+/** A linear image as the planes of a dma-buf. */
+export function withLinearPlanes(info: ImageInfo, fourcc: string, layout: LinearLayout): DrmImageInfo {
+  const planes = layout.map(({ offset, rowPitch }) => ({ handle: 0, offset, stride: rowPitch }));
+  return { ...info, drm: { fourcc, modifier: modifierToHex(MODIFIER_LINEAR), planes } };
 }
 
 /** The planes of a linear image that vkmem lays out itself. */
