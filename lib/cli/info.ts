@@ -5,7 +5,8 @@ import { formatBytes, table } from './text.js';
 
 export const help = `Usage: vkmem info [--device DEVICE] [--json]
 
-Lists each device's heaps and memory types, and the handle types that it can export and import.
+Lists each device's heaps and memory types, and the handle types that it can export and import for memory and
+semaphores.
 
   --device DEVICE  an index, a UUID or part of a name (default: all devices)
   --library PATH   the Vulkan loader or driver to use (default: the system's loader)
@@ -46,17 +47,21 @@ function describe(index: number, profile: DeviceProfile): string[] {
     name,
     ...[buffer, image, linearImage ?? image].map(abilities),
   ]);
+  const semaphores = Object.entries(profile.semaphores ?? {}).flatMap(([type, byHandle]) =>
+    Object.entries(byHandle).map(([name, support]) => [type, name, abilities(support)]),
+  );
   const tables = [
     about,
     [['heap', 'size', 'flags'], ...heaps],
     [['memory type', 'heap', 'properties'], ...types],
     [['handle type', 'buffer', 'optimal image', 'linear image'], ...(handles.length > 0 ? handles : [['none']])],
+    [['semaphore', 'handle type', 'support'], ...(semaphores.length > 0 ? semaphores : [['none']])],
     [['limit', 'value'], ...Object.entries(limits).map(([name, value]) => [name, String(value)])],
   ];
   return [`Device ${index}: ${profile.name}`, ...tables.flatMap((rows) => [...table(rows), ''])];
 }
 
-function abilities({ exportable, importable, dedicatedOnly }: ExternalSupport): string {
+function abilities({ exportable = false, importable = false, dedicatedOnly }: Partial<ExternalSupport>): string {
   const words = [exportable && 'export', importable && 'import'].filter((word) => word !== false);
   return words.length > 0 && dedicatedOnly ? `${list(words)} (dedicated only)` : list(words);
 }

@@ -7,7 +7,7 @@ const [role, step, kind] = process.env.FAULT.split(' ');
 const faults = {
   crash: () => process.kill(process.pid, 'SIGKILL'),
   hang: () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0),
-  // To the exporter, this looks like a driver whose import makes a copy.
+  // To the exporter, this looks like a driver whose import makes a copy, and to the importer like a lost signal.
   copy: () => {
     require('vkmem').DeviceBuffer.prototype.write = () => Promise.resolve();
   },

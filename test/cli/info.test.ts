@@ -29,6 +29,7 @@ describe.skipIf(!hasTestDriver)('on the test driver', () => {
     );
     expect(stdout).toMatch(new RegExp(`\n  ${opaque} +export, import( +export, import \\(dedicated only\\)){2}\n`));
     expect(stdout).toMatch(/\n {2}host-allocation +import +import +import\n/);
+    expect(stdout).toMatch(new RegExp(`\n  timeline +${opaque} +export, import\n`));
   });
 
   test('lists each device, or those that --device selects under their own indices', () => {

@@ -9,9 +9,11 @@ import type { Report } from '../../lib/cli/selftest/cells.js';
 import { hasTestDriver, LAYOUTS, TestDriver } from '../support/test-driver.mjs';
 import { CLI, folder, parseXml, save, vkmem } from './command.js';
 
-/** Runs the command on a test driver with these options. */
+const NO_SEMAPHORES = { VK_KHR_external_semaphore_fd: false, VK_KHR_external_semaphore_win32: false };
+
+/** Runs the command on a test driver with these options, which shares no semaphores unless they name its extensions. */
 function selftest(options: object, args: string[] = [], env: NodeJS.ProcessEnv = {}) {
-  const driver = new TestDriver(options);
+  const driver = new TestDriver({ extensions: NO_SEMAPHORES, ...options });
   const run = vkmem(['selftest', '--library', driver.library, '--junit', 'junit.xml', ...args], {
     env: { ...driver.env, ...env },
   });
@@ -94,6 +96,15 @@ describe.skipIf(!hasTestDriver)('on the test driver', () => {
     expect(Math.max(...lines.map((line) => line.length))).toBeLessThanOrEqual(100);
     const headings = lines.filter((line) => line.includes(OPAQUE)).flatMap((line) => line.match(/type \d+/g));
     expect(headings).toEqual(types.map((_, index) => `type ${index}`));
+  });
+
+  test('has a cell for each kind of semaphore, which fails if the signal does not arrive', () => {
+    const options = { ...ONE_ROW, extensions: {} };
+    const { code, stdout } = selftest(options);
+    expect(code).toBe(0);
+    expect(stdout).toMatch(new RegExp(`semaphore +binary +timeline\n +${OPAQUE} +pass +pass\n +\\S+ +pass`));
+    const { failures } = selftest(options, ['--timeout', '5'], plant('exporter signal copy').env);
+    expect(failures).toEqual([expect.stringContaining("importer, at the step 'wait', gave no answer")]);
   });
 
   test('fails a mapping that shows other bytes than read() does', () => {

@@ -1,9 +1,9 @@
-import type { DeviceProfile, HandleType } from '../../index.js';
+import type { DeviceProfile, HandleType, SemaphoreHandleType } from '../../index.js';
 import { SAMPLES, type Sample, type SampleName } from './samples.js';
 
 const PLACEMENTS = ['dedicated', 'pooled'] as const;
 
-/** One round trip, and one entry in the tables. */
+/** One round trip of memory, and one entry in the tables. */
 export interface Cell {
   readonly handleType: HandleType;
   readonly memoryTypeIndex: number;
@@ -12,13 +12,22 @@ export interface Cell {
   readonly placement: (typeof PLACEMENTS)[number];
 }
 
+/** Two signals from one process to the other. */
+export interface SemaphoreCell {
+  readonly resource: 'semaphore';
+  readonly handleType: SemaphoreHandleType;
+  readonly semaphoreType: 'binary' | 'timeline';
+}
+
+export type AnyCell = Cell | SemaphoreCell;
+
 export interface Outcome {
   readonly status: 'passed' | 'failed' | 'skipped';
   /** Why it failed or was skipped. */
   readonly reason: string | null;
 }
 
-export type Result = Cell & Outcome & { readonly milliseconds: number };
+export type Result = AnyCell & Outcome & { readonly milliseconds: number };
 
 export interface Report {
   readonly passed: boolean;
@@ -29,8 +38,12 @@ export interface Report {
   readonly results: readonly Result[];
 }
 
+export function cellsOf(profile: DeviceProfile): AnyCell[] {
+  return [...memoryCellsOf(profile), ...semaphoreCellsOf(profile)];
+}
+
 /** Every sample, placed both ways in every memory type, for each handle type that the device exports any of them as. */
-export function cellsOf(profile: DeviceProfile): Cell[] {
+function memoryCellsOf(profile: DeviceProfile): Cell[] {
   const variants = (Object.keys(SAMPLES) as SampleName[]).flatMap((sample) =>
     PLACEMENTS.map((placement) => ({ resource: SAMPLES[sample].resource, sample, placement })),
   );
@@ -43,12 +56,23 @@ export function cellsOf(profile: DeviceProfile): Cell[] {
     );
 }
 
-export function nameOf({ handleType, memoryTypeIndex, placement, sample }: Cell): string {
-  return `${handleType}, memory type ${memoryTypeIndex}, ${placement} ${sample}`;
+/** One for each handle type that the device both exports and imports, for each type of semaphore. */
+function semaphoreCellsOf({ semaphores }: DeviceProfile): SemaphoreCell[] {
+  return (['binary', 'timeline'] as const).flatMap((semaphoreType) =>
+    Object.entries(semaphores?.[semaphoreType] ?? {})
+      .filter(([, { exportable, importable }]) => exportable && importable)
+      .map(([type]) => ({ resource: 'semaphore', handleType: type as SemaphoreHandleType, semaphoreType })),
+  );
+}
+
+export function nameOf(cell: AnyCell): string {
+  if (cell.resource === 'semaphore') return `${cell.handleType}, ${cell.semaphoreType} semaphore`;
+  return `${cell.handleType}, memory type ${cell.memoryTypeIndex}, ${cell.placement} ${cell.sample}`;
 }
 
 /** Where a cell is shown. Cells with the same title make one table. */
-export function positionOf(cell: Cell): { title: string; row: string; column: string } {
+export function positionOf(cell: AnyCell): { title: string; row: string; column: string } {
+  if (cell.resource === 'semaphore') return { title: 'semaphore', row: cell.handleType, column: cell.semaphoreType };
   return { title: cell.handleType, row: `${cell.placement} ${cell.sample}`, column: `type ${cell.memoryTypeIndex}` };
 }
 

@@ -13,7 +13,8 @@ const MOST_SECONDS = 86_400;
 export const help = `Usage: vkmem selftest [--device DEVICE] [--require-gpu] [--junit FILE] [--json]
 
 Shares buffers and images, dedicated and pooled, between two processes, for each handle type and memory type, and checks
-every byte in both directions, through mappings too. Fails if any round trip fails, or if none can be made.
+every byte in both directions, through mappings too. Then shares each kind of semaphore. Fails if any round trip fails,
+or if no memory can be shared.
 
   --device DEVICE    an index, a UUID or part of a name (default: the best GPU, else a software device)
   --require-gpu      fail on a software device

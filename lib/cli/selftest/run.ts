@@ -2,7 +2,17 @@ import { randomUUID } from 'node:crypto';
 
 import type { DeviceProfile } from '../../index.js';
 import { messageOf, notify } from '../command.js';
-import { cellsOf, countOf, nameOf, type Cell, type Outcome, type Report, type Result } from './cells.js';
+import {
+  cellsOf,
+  countOf,
+  nameOf,
+  type AnyCell,
+  type Cell,
+  type Outcome,
+  type Report,
+  type Result,
+  type SemaphoreCell,
+} from './cells.js';
 import { Peer } from './peer.js';
 import type { DeviceChoice } from './steps.js';
 
@@ -25,15 +35,10 @@ class Pair {
     return profile;
   }
 
-  async roundTrip(cell: Cell): Promise<Outcome> {
+  async roundTrip(cell: AnyCell): Promise<Outcome> {
     try {
-      const obstacle = await this.#exporter.run('allocate', cell);
-      if (obstacle !== null) return { status: 'skipped', reason: obstacle };
-      await this.#exporter.run('export');
-      await Promise.all([this.#exporter.run('send'), this.#importer.run('import')]);
-      await this.#exporter.run('importOwn');
-      await this.#exporter.run('verify');
-      return { status: 'passed', reason: null };
+      const obstacle = await (cell.resource === 'semaphore' ? this.#shareSemaphore(cell) : this.#shareMemory(cell));
+      return { status: obstacle === null ? 'passed' : 'skipped', reason: obstacle };
     } catch (error) {
       return { status: 'failed', reason: messageOf(error) };
     }
@@ -48,6 +53,31 @@ class Pair {
     this.#exporter.kill();
     this.#importer.kill();
   }
+
+  /** Gives the reason if the cell has to be skipped. */
+  async #shareMemory(cell: Cell): Promise<string | null> {
+    const obstacle = await this.#exporter.run('allocate', cell);
+    if (obstacle !== null) return obstacle;
+    await this.#exporter.run('export');
+    await Promise.all([this.#exporter.run('send'), this.#importer.run('import')]);
+    await this.#exporter.run('importOwn');
+    await this.#exporter.run('verify');
+    return null;
+  }
+
+  /** The import comes before the signals, which so cannot reach a mere copy. Only a sync file is meant to be one. */
+  async #shareSemaphore(cell: SemaphoreCell): Promise<null> {
+    const handOver = () => Promise.all([this.#exporter.run('sendSemaphore'), this.#importer.run('importSemaphore')]);
+    const isCopy = cell.handleType === 'sync-fd';
+    await this.#exporter.run('createSemaphore', cell);
+    if (!isCopy) await handOver();
+    for (const turn of [1, 2]) {
+      await this.#exporter.run('signal', turn);
+      if (isCopy) await handOver();
+      await this.#importer.run('wait', turn);
+    }
+    return null;
+  }
 }
 
 /** Runs every cell, with progress on stderr. Whatever goes wrong is in the report. */
@@ -55,7 +85,7 @@ export async function runSelftest(choice: DeviceChoice, seconds: number): Promis
   const results: Result[] = [];
   let device: DeviceProfile | null = null;
   let error: string | null = null;
-  let cells: Cell[] = [];
+  let cells: AnyCell[] = [];
   let pair = new Pair(seconds);
   try {
     device = await pair.open(choice);
@@ -78,7 +108,7 @@ export async function runSelftest(choice: DeviceChoice, seconds: number): Promis
       }
     }
     await pair.close();
-    if (countOf(results, 'skipped') === results.length) {
+    if (results.every(({ resource, status }) => resource === 'semaphore' || status === 'skipped')) {
       error = `Nothing was tested: ${device.name} can share no buffer or image; see "vkmem info"`;
     }
   } catch (cause) {

@@ -12,11 +12,14 @@ import {
   type Channel,
   type ChannelServer,
   type Device,
+  type DeviceBuffer,
   type DeviceProfile,
+  type DeviceSemaphore,
   type ExportedMemory,
   type OpenDeviceOptions,
+  type SemaphoreOperation,
 } from '../../index.js';
-import type { Cell } from './cells.js';
+import type { Cell, SemaphoreCell } from './cells.js';
 import { obstacleTo } from './obstacles.js';
 import { expectPattern, pattern, type Trip } from './patterns.js';
 import { SAMPLES, type Resource } from './samples.js';
@@ -44,6 +47,8 @@ export class Steps {
   #channel!: Channel;
   #offer!: Offer;
   #exported!: ExportedMemory;
+  #semaphore!: DeviceSemaphore;
+  #scratch: DeviceBuffer | undefined;
 
   open(choice: DeviceChoice): DeviceProfile {
     const plain = openDevice(choice);
@@ -134,9 +139,44 @@ export class Steps {
     allocator.dispose();
   }
 
+  createSemaphore({ handleType, semaphoreType }: SemaphoreCell): void {
+    this.#semaphore = this.#device.createSemaphore({
+      timeline: semaphoreType === 'timeline',
+      exportable: [handleType],
+    });
+  }
+
+  async sendSemaphore(): Promise<void> {
+    await this.#channel.send(null, [this.#semaphore]);
+  }
+
+  async importSemaphore(): Promise<void> {
+    const exported = (await this.#channel.receive())?.semaphores[0];
+    if (!exported) throw new Error('no semaphore arrived on the channel');
+    this.#semaphore = this.#device.importSemaphore(exported);
+    exported.dispose();
+  }
+
+  async signal(turn: number): Promise<void> {
+    await this.#scratchBuffer().write(Uint32Array.of(turn), { signalSemaphores: [this.#semaphoreAt(turn)] });
+  }
+
+  async wait(turn: number): Promise<void> {
+    await this.#scratchBuffer().read({ waitSemaphores: [this.#semaphoreAt(turn)] });
+  }
+
   close(): void {
     this.#channel.dispose();
     this.#device.dispose();
+  }
+
+  /** Only a transfer can signal a binary semaphore or wait for one. */
+  #scratchBuffer(): DeviceBuffer {
+    return (this.#scratch ??= new Allocator(this.#device).createBuffer({ size: 4, usage: ['storage-buffer'] }));
+  }
+
+  #semaphoreAt(turn: number): SemaphoreOperation {
+    return { semaphore: this.#semaphore, value: this.#semaphore.timeline ? turn : undefined };
   }
 
   /** Disposes of `exported`. */
