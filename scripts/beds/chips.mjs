@@ -28,5 +28,17 @@ export const CHIPS = Object.entries(HARDWARE_DRIVERS).flatMap(([driver, { chips 
   chips.split(' ').map((chip) => `${driver}:${chip}`),
 );
 
+/** One chip of each driver, and those whose memory is of another kind. */
+export const MAIN_CHIPS = [
+  'radv:gfx1201', // RDNA4
+  'radv:phoenix', // An APU
+  'anv:56a0,16384,256', // An Arc card with a small BAR
+  'anv:64a0', // Xe2, which has compressed memory types
+  'hasvk:1616',
+  'nvk:174',
+  'turnip:740',
+  'honeykrisp:m1',
+];
+
 /** The full name of a chip, given that or a driver's name alone. Undefined for anything else. */
 export const findChip = (name) => CHIPS.find((chip) => chip === name || chip.startsWith(`${name}:`));

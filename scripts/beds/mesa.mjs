@@ -1,5 +1,7 @@
 // Runs Node on the drivers of Mesa 26. The hardware drivers need no GPU: docs/test-beds.md says how.
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import { provide } from '../setup/index.mjs';
 import { selectDriver } from '../setup/kinds.mjs';
 import { root } from '../support/process.mjs';
@@ -9,6 +11,12 @@ import { HARDWARE_DRIVERS } from './chips.mjs';
 /** The command that stands in for `node` wherever one of the environments below is set. */
 export const MESA_NODE = join(root, 'test/beds/node');
 
+/** Whether the archive gave the series of Mesa that the stand-in kernel was written for. */
+export function isKnownMesa() {
+  const changelog = join(provide('mesa-26').libraries, '../../share/doc/mesa-vulkan-drivers/changelog.Debian.gz');
+  return gunzipSync(readFileSync(changelog)).toString().startsWith('mesa (26.1.');
+}
+
 function mesaEnvironment(manifest, preload = []) {
   return {
     ...selectDriver(manifest),
@@ -16,6 +24,7 @@ function mesaEnvironment(manifest, preload = []) {
     VKMEM_BED_PRELOAD: preload.join(':'),
     // The system's implicit layers belong to another Mesa, so the loader is sent to a folder that has none.
     VK_IMPLICIT_LAYER_PATH: import.meta.dirname,
+    MESA_VK_IGNORE_CONFORMANCE_WARNING: 'true',
     MESA_SHADER_CACHE_DISABLE: 'true',
   };
 }

@@ -4,6 +4,7 @@ import { Worker } from 'node:worker_threads';
 import { describe, expect, test } from 'vitest';
 import { adoptDevice, Allocator, openDevice } from '../../lib/index.js';
 import { openTestDevice } from '../support/device.mjs';
+import { chip } from '../support/hardware.mjs';
 import { runNode } from '../support/peer.mjs';
 import { hasTestDriver, TestDriver } from '../support/test-driver.mjs';
 import { compiled, example } from './examples.mjs';
@@ -11,7 +12,12 @@ import { compiled, example } from './examples.mjs';
 const BUFFER = { size: 64, usage: ['storage-buffer'] } as const;
 const extensions = ['VK_KHR_external_memory_fd'];
 
-const loadEngine = (skip) => createRequire(import.meta.url)(compiled('adopt', 'engine.node', skip));
+function enginePath(skip) {
+  skip(chip !== undefined, 'the engine needs a device that executes its commands');
+  return compiled('adopt', 'engine.node', skip);
+}
+
+const loadEngine = (skip) => createRequire(import.meta.url)(enginePath(skip));
 const wordsIn = async (resource) => new Set(new Uint32Array((await resource.read()).buffer));
 
 function openEngine(skip) {
@@ -46,7 +52,7 @@ async function terminateAdopter(options) {
 }
 
 test('the example: another addon works on what we allocate on its device', async ({ skip }) => {
-  expect(await runNode(example('adopt/adopt.mjs'), [compiled('adopt', 'engine.node', skip)])).toMatchObject({
+  expect(await runNode(example('adopt/adopt.mjs'), [enginePath(skip)])).toMatchObject({
     code: 0,
     stdout: 'buffer: 7 7 7 7\nimage: 9 9 9 9\n',
   });

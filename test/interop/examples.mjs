@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { nodeHeaders } from '../../scripts/build/native.mjs';
 import { locate } from '../../scripts/setup/index.mjs';
 import { root } from '../../scripts/support/process.mjs';
+import { onlyNodeHasDriver } from '../support/hardware.mjs';
 
 const NEEDS = { vulkan: ['vulkan-headers', 'glslang'], opengl: ['opengl'], adopt: ['vulkan-headers'] };
 const folders = new Map();
@@ -11,6 +12,7 @@ export const example = (path) => join(root, 'examples', path);
 
 /** Compiles an example in C, once, and gives the path of one of its products. Skips if this machine cannot. */
 export function compiled(name, product, skip) {
+  if (name === 'vulkan' && onlyNodeHasDriver) skip('only Node can load this driver');
   if (!folders.has(name)) {
     const missing = NEEDS[name].filter((part) => locate(part) === undefined);
     if (missing.length > 0) skip(`This machine lacks ${missing.join(' and ')}`);

@@ -4,10 +4,12 @@ import { locate } from '../../scripts/setup/index.mjs';
 import { capture, root } from '../../scripts/support/process.mjs';
 import { inTemporaryFolder } from '../../scripts/support/temporary.mjs';
 import { layerGate } from '../../scripts/test/layer-gate.mjs';
+import { onlyNodeHasDriver } from '../support/hardware.mjs';
 
 const LEAK = 'VUID-vkDestroyDevice-device-05137';
 
 beforeEach(({ skip }) => skip(!locate('validation-layer') || !locate('vulkan-headers'), 'there is no recent layer'));
+beforeEach(({ skip }) => skip(onlyNodeHasDriver, 'only Node can load this driver'));
 
 /** Runs a process for each offence under a gate of its own, whose findings it returns. */
 function findingsOf(offences, falseReports = {}) {

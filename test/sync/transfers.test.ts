@@ -1,14 +1,17 @@
 // Semaphores within one process, on the real driver.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { inspect } from 'node:util';
-import { describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { Allocator } from '../../lib/index.js';
+import { chip } from '../support/hardware.mjs';
 import { expectBytes, pattern, real, scripted, vuidsOf } from '../support/helpers.js';
 
 const SIZE = 64 * 64 * 4;
 const bytes = (seed) => pattern(seed, SIZE);
 const at = (semaphore, value) => [{ semaphore, value }];
 const breaking = (vuid) => ({ code: 'ERR_VALIDATION', message: expect.stringContaining(vuid) });
+
+beforeEach(({ skip }) => skip(chip !== undefined, 'nothing waits without a GPU'));
 
 function setUp(options) {
   const device = real(options);

@@ -53,6 +53,13 @@ bool AnswerMsm(int device, unsigned command, void* argument) {
     case DRM_MSM_GEM_INFO:
       AnswerMsmInfo(As<drm_msm_gem_info>(argument));
       return true;
+    case DRM_MSM_GET_PARAM: {
+      // The shim refuses these too, but says so on standard error each time.
+      constexpr std::array kUnknown{MSM_PARAM_HIGHEST_BANK_BIT, MSM_PARAM_UBWC_SWIZZLE, MSM_PARAM_MACROTILE_MODE,
+                                    MSM_PARAM_HAS_PRR};
+      if (std::ranges::count(kUnknown, As<drm_msm_param>(argument).param) != 0) throw Errno{EINVAL};
+      return false;
+    }
     default:
       return false;
   }

@@ -44,6 +44,8 @@ bool AnswerSyncobj(int device, unsigned long request, void* argument) {
       imported.handle = created.handle;
       return true;
     }
+    case _IOC_NR(DRM_IOCTL_SYNCOBJ_SIGNAL):
+      return true;
     default:
       return false;
   }
