@@ -4,6 +4,7 @@ import { VkmemError } from '../base/errors.js';
 import { isResource, Reference } from '../chain/reference.js';
 import { readEnum } from '../chain/values.js';
 import type { CreateInfo } from '../vk/create-info.js';
+import { MODIFIER_TILING } from '../vk/drm.js';
 import { formats, handleTypes } from '../vk/generated/enums.js';
 import { SupportTable, type Support } from './capabilities.js';
 import { readCreateInfo } from './create-info.js';
@@ -72,10 +73,11 @@ function maybe<Value>(given: unknown, path: string, read: (given: unknown, path:
 function readDescriptor(value: unknown) {
   const given = object(value, 'descriptor');
   const { version, resource } = given;
-  if (version !== 1) {
+  const drm = typeof resource === 'object' && resource !== null && 'drm' in resource;
+  if (version !== 1 && !(version === 2 && drm)) {
     throw new VkmemError(
       'ERR_UNKNOWN_VERSION',
-      `The descriptor has version ${show(version)}, and this release reads version 1; pass it whole, or update vkmem`,
+      `The descriptor has version ${show(version)}, and this release reads version 1, and version 2 of an image with "drm"; pass it whole, or update vkmem`,
     );
   }
   return {
@@ -87,8 +89,16 @@ function readDescriptor(value: unknown) {
     driverUUID: string(given.driverUUID, 'descriptor.driverUUID'),
     deviceMask: uint32(given.deviceMask, 'descriptor.deviceMask'),
     deviceUUIDs: array(given.deviceUUIDs, 'descriptor.deviceUUIDs').map((id) => string(id, 'descriptor.deviceUUIDs')),
-    resource: resource === null ? undefined : maybe(resource, 'descriptor.resource', readCreateInfo),
+    resource: version === 2 ? readHolder(given) : maybe(resource ?? undefined, 'descriptor.resource', readCreateInfo),
   };
+}
+
+/** An image with planes has either the tiling of modifiers, or linear tiling and a buffer of the range's size behind it. */
+function readHolder({ resource, size }: Readonly<Record<string, unknown>>) {
+  const image = readCreateInfo(resource, 'descriptor.resource');
+  if (image.kind === 'image' && image.tiling === MODIFIER_TILING) return image;
+  const buffer = { kind: 'buffer', size, usage: ['transfer-src', 'transfer-dst'], handleTypes: image.handleTypes };
+  return readCreateInfo(buffer, 'descriptor');
 }
 
 function readPayload(value: unknown) {

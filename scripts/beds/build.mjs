@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { buildNative } from '../build/native.mjs';
 import { provide } from '../setup/index.mjs';
-import { root } from '../support/process.mjs';
+import { root, run } from '../support/process.mjs';
 
 export const BEDS_BUILD = join(root, 'build/beds');
 
@@ -9,4 +9,11 @@ export const BEDS_BUILD = join(root, 'build/beds');
 export function buildBeds() {
   provide('vulkan-headers');
   buildNative({ out: 'build/beds', target: 'beds', defines: { BED_HEADERS: provide('bed-headers').include } });
+}
+
+/** Apart from the rest, because only the guest needs it and EGL's headers. */
+export function buildEglReader() {
+  provide('opengl');
+  const source = join(root, 'test/beds/guest/egl_read.c');
+  run('cc', ['-Wall', '-Wextra', '-Werror', '-o', join(BEDS_BUILD, 'egl_read'), source, '-lEGL', '-lOpenGL']);
 }

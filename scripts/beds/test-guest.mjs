@@ -7,17 +7,18 @@ import { offer, provide } from '../setup/index.mjs';
 import { isOn, main, ScriptError } from '../support/process.mjs';
 import { inTemporaryFolder } from '../support/temporary.mjs';
 import { layerGate } from '../test/layer-gate.mjs';
-import { buildBeds } from './build.mjs';
+import { buildBeds, buildEglReader } from './build.mjs';
 import { runInGuest } from './guest.mjs';
 
 /** The parts that scenarios look for. Nothing can be installed from inside the guest. */
-const PARTS = ['gstreamer'];
+const PARTS = ['gstreamer', 'egl-26'];
 
 await main(async () => {
   provide('compiler');
   installDependencies();
   PARTS.forEach(offer);
   buildBeds();
+  buildEglReader();
   await bundle();
   buildNative();
   const driver = provideDriver({ name: process.env.VKMEM_TEST_DRIVER || 'lavapipe-26' });

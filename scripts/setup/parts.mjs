@@ -115,6 +115,21 @@ export const PARTS = {
       lavapipe: join(folder, 'icd.json'),
     }),
   }),
+  // EGL of the same Mesa, which imports dma-bufs on llvmpipe. It takes its other libraries from the part above.
+  'egl-26': unpacked('egl-26', {
+    packages: [
+      'libegl-mesa0',
+      'mesa-libgallium',
+      'libgbm1',
+      ...['libdrm-intel1', 'libpciaccess0', 'libsensors5'].map((name) => `${name}/trixie`),
+    ],
+    suite: 'trixie-backports',
+    standalone: true,
+    describe: (folder) => ({
+      libraries: join(folder, libraries(folder)),
+      vendor: join(folder, 'usr/share/glvnd/egl_vendor.d/50_mesa.json'),
+    }),
+  }),
   // A stable release keeps its kernel and its QEMU for good, but for fixes.
   guest: unpacked('guest-6.12', {
     packages: ['qemu-system-x86', 'busybox-static', 'linux-image-amd64'],
