@@ -61,7 +61,11 @@ function describe(index: number, profile: DeviceProfile): string[] {
   return [`Device ${index}: ${profile.name}`, ...tables.flatMap((rows) => [...table(rows), ''])];
 }
 
-function abilities({ exportable = false, importable = false, dedicatedOnly }: Partial<ExternalSupport>): string {
+function abilities({
+  exportable = false,
+  importable = false,
+  dedicatedOnly,
+}: Partial<Omit<ExternalSupport, 'compatibleHandleTypes'>>): string {
   const words = [exportable && 'export', importable && 'import'].filter((word) => word !== false);
   return words.length > 0 && dedicatedOnly ? `${list(words)} (dedicated only)` : list(words);
 }
