@@ -1,3 +1,5 @@
+import './base/globals.js';
+
 export {
   ValidationError,
   VkmemError,

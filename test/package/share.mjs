@@ -4,7 +4,8 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { Allocator, connect, listen, openDevice } from 'vkmem';
 
-const SIZE = 1 << 20;
+/** Enough for the first copy to start a second thread. */
+const SIZE = 3 << 20;
 const question = Uint8Array.from({ length: SIZE }, (_, index) => index % 251);
 const answer = question.map((byte) => byte ^ 0xff);
 

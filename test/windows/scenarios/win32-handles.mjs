@@ -88,7 +88,7 @@ export const scenarios = {
       importedBuffer(device, 'opaque-win32', { handle });
     };
     assert.doesNotThrow(importing({ name: uniqueName() }));
-    assert.throws(importing({ dwAccess: 0 }), { code: 'VK_ERROR_INVALID_EXTERNAL_HANDLE' });
+    assert.throws(importing({ dwAccess: 0 }), { code: 'ERR_VALIDATION' });
   },
 
   'a name goes with the last handle, and importing it then fails cleanly'(t) {
