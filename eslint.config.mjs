@@ -65,6 +65,20 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: { 'max-lines': ['error', 400] },
   },
+  {
+    files: ['lib/**/*.ts'],
+    // The command prints its errors; no program catches them.
+    ignores: ['lib/cli/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'NewExpression[callee.name=/^(Type|Range|Syntax)?Error$/]',
+          message: 'Every error has a code: use VkmemError, typeError() or rangeError().',
+        },
+      ],
+    },
+  },
   { files: ['lib/**/generated/**'], rules: { 'max-lines': 'off' } },
   // Placement keeps its records in typed arrays, whose elements the enums only name.
   { files: ['lib/allocator/placement/**'], rules: { '@typescript-eslint/no-unsafe-enum-comparison': 'off' } },

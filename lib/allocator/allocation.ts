@@ -1,4 +1,5 @@
 /* eslint-disable @typescript-eslint/no-unsafe-enum-comparison -- a slot is a number, and Slot only names the 0 */
+import { rangeError } from '../base/arguments.js';
 import { disposedError } from '../base/errors.js';
 import { showMembers } from '../base/inspect.js';
 import type { ExportedMemory } from '../handles/exported-memory.js';
@@ -97,7 +98,7 @@ export class Allocation implements MemoryRange, Disposable {
     const slot = this.#live();
     const { size } = resource.requirements;
     if (size > this.size - offset) {
-      throw new RangeError(
+      throw rangeError(
         `The ${resource.info.kind} requires ${size} bytes from offset ${offset}, but the allocation has ${this.size}; ` +
           'allocate more, or give a lower offset',
       );

@@ -1,4 +1,4 @@
-import { integer, object, oneOf, options, outOfRange, string } from '../base/arguments.js';
+import { integer, object, oneOf, options, outOfRange, string, typeError } from '../base/arguments.js';
 import { ValidationError, VkmemError } from '../base/errors.js';
 import type { AllocateChain } from '../chain/allocate-info.js';
 import { copyChain, parseAllocateInfo } from '../chain/parse.js';
@@ -89,9 +89,7 @@ export function readPoolOptions(
   const { memoryTypeIndex, sample, exportable = false, pNext, blockSize, ...rest } = pick(value);
   const { minBlocks = 0, maxBlocks = Infinity, algorithm = 'tlsf', name } = rest;
   if ((memoryTypeIndex === undefined) === (sample === undefined)) {
-    throw new TypeError(
-      `Expected one of memoryTypeIndex and sample for a pool, received ${sample ? 'both' : 'neither'}`,
-    );
+    throw typeError(`Expected one of memoryTypeIndex and sample for a pool, received ${sample ? 'both' : 'neither'}`);
   }
   const plain = {
     minBlocks: integer(minBlocks, 'minBlocks'),

@@ -18,12 +18,24 @@ export function show(value: unknown): string {
   }
 }
 
+/** A `TypeError` with the `code` that Node's own modules give one. */
+export function typeError(message: string, options?: ErrorOptions): TypeError {
+  // eslint-disable-next-line no-restricted-syntax -- this adds the code
+  return Object.assign(new TypeError(message, options), { code: 'ERR_INVALID_ARG_TYPE' });
+}
+
+/** The same for a `RangeError`. */
+export function rangeError(message: string, options?: ErrorOptions): RangeError {
+  // eslint-disable-next-line no-restricted-syntax -- this adds the code
+  return Object.assign(new RangeError(message, options), { code: 'ERR_OUT_OF_RANGE' });
+}
+
 export function wrongType(expected: string, name: string, value: unknown): TypeError {
-  return new TypeError(`Expected ${expected} for ${name}, received ${show(value)}`);
+  return typeError(`Expected ${expected} for ${name}, received ${show(value)}`);
 }
 
 export function outOfRange(expected: string, name: string, value: unknown): RangeError {
-  return new RangeError(`Expected ${expected} for ${name}, received ${show(value)}`);
+  return rangeError(`Expected ${expected} for ${name}, received ${show(value)}`);
 }
 
 /** `what` is the kind of name, such as 'option' or 'handle type'. `meant` is given by a caller that knows. */
@@ -34,7 +46,7 @@ export function unknownName(
   known: readonly string[],
   meant?: string,
 ): TypeError {
-  return new TypeError(`Unknown ${what} ${show(value)} in ${name}; ${adviceOn(value, known, meant)}`);
+  return typeError(`Unknown ${what} ${show(value)} in ${name}; ${adviceOn(value, known, meant)}`);
 }
 
 /** A whole number, given as a number or a bigint. Nothing is rounded. */

@@ -1,5 +1,5 @@
 import { addAbortListener } from 'node:events';
-import { options, wrongType } from './arguments.js';
+import { options, typeError, wrongType } from './arguments.js';
 
 /** The options of every call that waits. */
 export interface WaitOptions {
@@ -10,7 +10,7 @@ export interface WaitOptions {
 /** @internal Throws the signal's reason if it has been aborted already. */
 export function readSignal(given: unknown): AbortSignal | undefined {
   if (given === undefined) return undefined;
-  if (given instanceof AbortSignal) throw new TypeError('Expected { signal } for options, received a bare AbortSignal');
+  if (given instanceof AbortSignal) throw typeError('Expected { signal } for options, received a bare AbortSignal');
   return checkSignal(options(given, 'options', ['signal']).signal);
 }
 

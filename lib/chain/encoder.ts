@@ -1,3 +1,4 @@
+import { rangeError } from '../base/arguments.js';
 import { allocateInfoLayout } from '../vk/generated/structures.js';
 import type { Member } from './link.js';
 import { memberOf } from './links.js';
@@ -89,7 +90,7 @@ export class Encoder {
     const start = this.#end;
     this.#end = (start + size + 7) & ~7;
     if (this.#end > ENCODER_CAPACITY) {
-      throw new RangeError(`The names and security descriptors in pNext take more than ${ENCODER_CAPACITY} bytes`);
+      throw rangeError(`The names and security descriptors in pNext take more than ${ENCODER_CAPACITY} bytes`);
     }
     return start;
   }

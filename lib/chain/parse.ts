@@ -1,5 +1,15 @@
 // Reads a caller's allocate info, each property once. What is refused here is refused with `validate: false` too.
-import { array, integer, object, options, string, uint32, unknownName } from '../base/arguments.js';
+import {
+  array,
+  integer,
+  object,
+  options,
+  rangeError,
+  string,
+  typeError,
+  uint32,
+  unknownName,
+} from '../base/arguments.js';
 import type { AllocateChain } from './allocate-info.js';
 import type { Link, Structure } from './link.js';
 import { memberOf, structures, type Links } from './links.js';
@@ -20,7 +30,7 @@ export function parseAllocateInfo(info: unknown): Request {
   const chain = array(pNext ?? NO_CHAIN, 'pNext');
   const { length } = chain;
   if (length > LONGEST_CHAIN) {
-    throw new RangeError(`Expected at most ${LONGEST_CHAIN} structures for pNext, received ${length}`);
+    throw rangeError(`Expected at most ${LONGEST_CHAIN} structures for pNext, received ${length}`);
   }
   const request = new Request(length);
   if (sType !== undefined && sType !== HEAD_NAME) {
@@ -37,8 +47,7 @@ function parseLink(value: unknown, index: number): Link {
   const path = elementPath(index);
   const given = object(value, path);
   const { sType } = given;
-  if ('pNext' in given)
-    throw new TypeError(`Unknown member 'pNext' in ${path}; a chain is one flat array of structures`);
+  if ('pNext' in given) throw typeError(`Unknown member 'pNext' in ${path}; a chain is one flat array of structures`);
   const structure = byName.get(sType);
   if (structure !== undefined) return structure.read(options(given, path, structure.keys), placeOf(structure, index));
 
@@ -53,7 +62,7 @@ function parseLink(value: unknown, index: number): Link {
     link.wrongTag = sType;
     return link;
   }
-  throw new TypeError(`Expected a structure that extends ${HEAD_NAME} for ${path}, received a ${HEAD_NAME}`);
+  throw typeError(`Expected a structure that extends ${HEAD_NAME} for ${path}, received a ${HEAD_NAME}`);
 }
 
 /** Turns the objects in a request into raw values. Call it once all of the caller's input has been read. */

@@ -1,5 +1,5 @@
 // The two Win32 members that point at data of their own: names and security attributes.
-import { boolean, options, outOfRange, string, uint64, wrongType } from '../base/arguments.js';
+import { boolean, options, outOfRange, rangeError, string, uint64, wrongType } from '../base/arguments.js';
 
 /** What Win32 has for no handle, as POSIX has -1. */
 export const INVALID_HANDLE_VALUE = 2n ** 64n - 1n;
@@ -38,7 +38,7 @@ function readDescriptor(given: unknown, path: string): Uint8Array | bigint {
   const bytes = new Uint8Array(given);
   const fault = faultOf(new DataView(bytes.buffer));
   if (fault === undefined) return bytes;
-  throw new RangeError(`Expected a self-relative security descriptor for ${path}, but ${fault}`);
+  throw rangeError(`Expected a self-relative security descriptor for ${path}, but ${fault}`);
 }
 
 const HEADER_SIZE = 20;

@@ -1,5 +1,5 @@
 // The wire format, as docs/formats.md gives it: its layout and limits, and the writing of a frame.
-import { wrongType } from '../base/arguments.js';
+import { typeError, wrongType } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
 import { handleCountOf, type MemoryDescriptor } from '../handles/descriptor.js';
 import type { SemaphoreDescriptor } from '../handles/exported-semaphore.js';
@@ -88,14 +88,19 @@ function stringify(message: unknown): string | undefined {
   } catch (error) {
     if (!(error instanceof TypeError)) throw error;
   }
-  return JSON.stringify(message, refuseHandles);
+  try {
+    return JSON.stringify(message, refuseHandles);
+  } catch (cause) {
+    if (!(cause instanceof TypeError) || 'code' in cause) throw cause;
+    throw typeError(`Expected a JSON value for message: ${cause.message}`, { cause });
+  }
 }
 
 function refuseHandles(key: string, value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
   const isOurs = ExternalHandle.is(value) || (Symbol.dispose in value && 'export' in value);
   if (!isOurs) return value;
-  throw new TypeError(
+  throw typeError(
     `Expected a JSON value for message, received ${key ? `one whose member '${key}' is ` : ''}a handle or an object ` +
       'that has one; pass that in the attachments, as in channel.send(message, [frame])',
   );

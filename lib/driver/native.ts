@@ -238,6 +238,7 @@ export function vulkanError(call: string, result: number): VulkanError {
 function makeError(source: number, call: string, code: number): VkmemError {
   if (source === 0) return vulkanError(call, code);
   if (source === 1) return systemError(code, call);
+  if (source === 3) return new VkmemError('ERR_SYSTEM', `${call}, in vkmem's addon or the driver; please report it`);
   return new VkmemError(
     'ERR_NO_LOADER',
     `Cannot load Vulkan 1.1 or later (${call}). Install a Vulkan loader and a driver: on Debian and Ubuntu, ` +

@@ -1,6 +1,6 @@
 // Memory that no Vulkan export made: host memory, dma-bufs and Direct3D resources.
 import { integer, outOfRange } from '../base/arguments.js';
-import { readBytes } from '../base/bytes.js';
+import { newBytes, readBytes } from '../base/bytes.js';
 import { VkmemError } from '../base/errors.js';
 import type { LogicalDevice } from '../driver/logical-device.js';
 import { ExternalHandle } from '../handles/external-handle.js';
@@ -12,7 +12,7 @@ export function allocateHostMemory(device: LogicalDevice, size: unknown): Uint8A
   const wanted = integer(size, 'size', 1);
   const alignment = hostAlignment(device);
   const length = Math.ceil(wanted / alignment) * alignment;
-  const whole = new Uint8Array(new SharedArrayBuffer(length + alignment));
+  const whole = newBytes(length + alignment, SharedArrayBuffer);
   const start = alignment - Number(device.native.addressOf(whole) % BigInt(alignment));
   return whole.subarray(start, start + length);
 }

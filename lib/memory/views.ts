@@ -1,4 +1,5 @@
 import { constants } from 'node:buffer';
+import { rangeError } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
 import { results, type Native } from '../driver/native.js';
 
@@ -26,7 +27,7 @@ export class Views {
     const known = this.#open.get(key);
     if (known !== undefined && known.buffer.byteLength > 0) return known.buffer;
     if (size > constants.MAX_LENGTH) {
-      throw new RangeError(
+      throw rangeError(
         `Expected at most ${constants.MAX_LENGTH} for size, the largest ArrayBuffer of this Node, received ${size}; map it in windows`,
       );
     }

@@ -1,5 +1,5 @@
 // copyTo(): copies on the device, between buffers and images in any pairing.
-import { integer, options, outOfRange, uint32, wrongType } from '../base/arguments.js';
+import { integer, options, outOfRange, rangeError, uint32, wrongType } from '../base/arguments.js';
 import { sizeWithin } from '../base/bytes.js';
 import { throwIfViolated, wrongDeviceError } from '../base/errors.js';
 import { readSyncOptions, SYNC_KEYS, type SyncOptions } from '../sync/options.js';
@@ -121,7 +121,7 @@ function betweenSelections(source: Image, read: ImageSelection, target: Image, w
     const other = targets[i]!;
     if (show(part.blocks) !== show(other.blocks)) {
       const [wanted, given] = i === 0 ? [read.region, written.region] : [part.blocks, other.blocks];
-      throw new RangeError(
+      throw rangeError(
         `${i === 0 ? 'The source' : `Plane ${i} of the source`} has ${show(wanted)} texels and the target ${show(given)}, ` +
           'but a copy does not scale; give the larger of them a region',
       );

@@ -1,6 +1,6 @@
 // Reads the arguments of write() and read().
 import { integer, options, outOfRange, wrongType } from '../base/arguments.js';
-import { readBytes, sizeWithin } from '../base/bytes.js';
+import { newBytes, readBytes, sizeWithin } from '../base/bytes.js';
 import { readSyncOptions, type SyncOptions } from '../sync/options.js';
 import type { SyncRequest } from '../sync/synchronization.js';
 import type { TexelOptions } from './image/selection.js';
@@ -42,7 +42,7 @@ export function writeOffset({ offset = 0 }: Range, bytes: Uint8Array, total: num
 /** The offset to read from, and an array of exactly the size to read. */
 export function readTarget({ offset = 0, size, into }: Range, total: number): [offset: number, bytes: Uint8Array] {
   const start = integer(offset, 'offset', 0, total);
-  if (into === undefined) return [start, new Uint8Array(sizeWithin(total, start, size))];
+  if (into === undefined) return [start, newBytes(sizeWithin(total, start, size))];
   const bytes = readInto(into);
   const { length } = bytes;
   const wanted = size === undefined ? sizeWithin(total, start, length, 'into.length') : sizeWithin(total, start, size);

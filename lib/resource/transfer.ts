@@ -1,4 +1,5 @@
 // What write(), read() and copyTo() have in common: choosing the route. lib/queue/schedule.ts says when it runs.
+import { typeError } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
 import type { Block } from '../memory/block.js';
 import type { Direction } from '../memory/mapping.js';
@@ -43,7 +44,7 @@ export function hostTransfer(
     steps: routes.steps,
     check() {
       if (bytes.length !== length)
-        throw new TypeError(`The array was detached or shrunk while ${direction}() was using it`);
+        throw typeError(`The array was detached or shrunk while ${direction}() was using it`);
     },
   });
 }

@@ -1,6 +1,6 @@
 // Reads a profile that may have been saved by another machine, or written by hand. Unknown members are dropped, so
 // that a later release can add some within version 1.
-import { array, boolean, integer, object, oneOf, outOfRange, string, uint32 } from '../base/arguments.js';
+import { array, boolean, integer, object, oneOf, outOfRange, string, typeError, uint32 } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
 import { deviceTypes, handleTypes, heapFlags, memoryProperties, semaphoreHandleTypes } from '../vk/generated/enums.js';
 import type { Names } from '../vk/names.js';
@@ -28,8 +28,7 @@ export function readProfile(value: unknown): DeviceProfile {
         : `This is no vkmem profile of version 1; ${HOW_TO_SAVE}`;
     throw new VkmemError('ERR_UNKNOWN_VERSION', problem);
   }
-  if (!('memoryHeaps' in given || 'memoryTypes' in given))
-    throw new TypeError(`This is no vkmem profile; ${HOW_TO_SAVE}`);
+  if (!('memoryHeaps' in given || 'memoryTypes' in given)) throw typeError(`This is no vkmem profile; ${HOW_TO_SAVE}`);
   const memoryHeaps = bounded(given.memoryHeaps, 'profile.memoryHeaps', (heap, path) => {
     const { size, flags } = object(heap, path);
     return { size: integer(size, `${path}.size`), flags: names(heapFlags, flags, `${path}.flags`) };

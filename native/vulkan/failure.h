@@ -10,12 +10,12 @@ namespace vkmem {
 
 // A call that failed. JavaScript words the error, so this carries only the facts.
 struct Failure : std::exception {
-  enum class Source : uint8_t { kVulkan, kSystem, kLoader };
+  enum class Source : uint8_t { kVulkan, kSystem, kLoader, kException };
 
   Failure(Source source, std::string call, int32_t code) : source(source), call(std::move(call)), code(code) {}
 
   Source source;
-  std::string call;  // For kLoader, what the system said.
+  std::string call;  // For kLoader and kException, what was said.
   int32_t code;
 };
 

@@ -67,13 +67,15 @@ void State::RethrowInJavaScript() const {
       throw;
     } catch (const Failure& failure) {
       throw ToError(failure);
+    } catch (const Napi::Error&) {
+      throw;
+    } catch (const std::exception& error) {
+      throw ToError({Failure::Source::kException, error.what(), 0});
+    } catch (...) {
+      throw ToError({Failure::Source::kException, "The driver threw an exception", 0});
     }
   } catch (const Napi::Error& error) {
     error.ThrowAsJavaScriptException();
-  } catch (const std::exception& error) {
-    Napi::Error::New(env, error.what()).ThrowAsJavaScriptException();
-  } catch (...) {
-    Napi::Error::New(env, "The driver threw an exception").ThrowAsJavaScriptException();
   }
 }
 

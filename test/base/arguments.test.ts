@@ -4,7 +4,9 @@ import { handleTypes } from '../../lib/vk/generated/enums.js';
 
 it.each([NaN, 0.5, -1, 2 ** 53, Infinity, -1n, 2n ** 53n])('refuses %s as a size, and never rounds it', (value) => {
   expect(() => integer(value, 'size')).toThrow(
-    new RangeError(`Expected an integer from 0 to 2^53 - 1 for size, received ${show(value)}`),
+    Object.assign(new RangeError(`Expected an integer from 0 to 2^53 - 1 for size, received ${show(value)}`), {
+      code: 'ERR_OUT_OF_RANGE',
+    }),
   );
 });
 

@@ -1,6 +1,6 @@
 // Moves texels between an image and the caller's bytes: directly if the host can find them, and otherwise staged.
-import { outOfRange, uint32 } from '../../base/arguments.js';
-import { readBytes } from '../../base/bytes.js';
+import { outOfRange, typeError, uint32 } from '../../base/arguments.js';
+import { newBytes, readBytes } from '../../base/bytes.js';
 import { throwIfViolated } from '../../base/errors.js';
 import type { Block } from '../../memory/block.js';
 import type { Direction } from '../../memory/mapping.js';
@@ -48,7 +48,7 @@ export function writeImage(image: HostImage, range: Range, data: unknown): Promi
 export async function readImage(image: HostImage, range: Range): Promise<Uint8Array> {
   const { parts, packing, exact } = plan(image, 'read', range);
   const [offset, bytes] = exact
-    ? [0, range.into === undefined ? new Uint8Array(packing.size) : readInto(range.into)]
+    ? [0, range.into === undefined ? newBytes(packing.size) : readInto(range.into)]
     : readTarget(range, packing.size);
   const runs = exact ? wholeRuns(parts, packing, bytes, 'into') : runsWithin(parts, packing, offset, bytes.length);
   await transfer(image, 'read', runs, bytes, range.sync);
@@ -59,7 +59,7 @@ export async function readImage(image: HostImage, range: Range): Promise<Uint8Ar
 function plan(image: Image, direction: Direction, range: Range): { parts: Part[]; packing: Packing; exact: boolean } {
   const exact = range.region !== undefined || range.rowPitch !== undefined;
   if (exact && (range.offset !== undefined || range.size !== undefined))
-    throw new TypeError('offset and size count tightly packed bytes, so they cannot go with region or rowPitch');
+    throw typeError('offset and size count tightly packed bytes, so they cannot go with region or rowPitch');
   const rowPitch = range.rowPitch === undefined ? undefined : uint32(range.rowPitch, 'rowPitch');
   const selection = select(image.imageInfo, range);
   const parts = checkedParts(`${direction}()`, image, direction, selection, { prefix: '', rowPitch });

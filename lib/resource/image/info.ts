@@ -1,4 +1,4 @@
-import { array, options, outOfRange, uint32, uint64, wrongType } from '../../base/arguments.js';
+import { array, options, outOfRange, rangeError, uint32, uint64, wrongType } from '../../base/arguments.js';
 import { DMA_BUF } from '../../chain/handle-types.js';
 import type { ImageInfo } from '../../vk/create-info.js';
 import { MODIFIER_INVALID } from '../../vk/drm.js';
@@ -96,7 +96,7 @@ export function readImageOptions(value: unknown, keys = IMAGE_KEYS): { info: Ima
     if (tiling !== undefined)
       throw wrongType('nothing, since modifiers says how the image is tiled,', 'tiling', tiling);
     if (!isOneFrame(info))
-      throw new RangeError(
+      throw rangeError(
         'An image with modifiers is 2D and has one mip level, one layer and one sample, as a dma-buf does',
       );
     info.handleTypes |= DMA_BUF;
