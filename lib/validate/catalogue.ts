@@ -56,7 +56,7 @@ export function rulesFor(request: Request, device: DeviceCapabilities): readonly
   let selected = byShape.get(shape);
   if (selected === undefined) {
     if (byShape.size === MOST_SHAPES) byShape.clear();
-    selected = allocateGroups.flatMap((group) => (group.applies(request, device) ? group.rules : []));
+    selected = allocateGroups.flatMap((group) => (group.applies(request, device) ? group.rules() : []));
     byShape.set(shape, selected);
   }
   return selected;
@@ -66,7 +66,7 @@ export function rulesFor(request: Request, device: DeviceCapabilities): readonly
 export const rules: readonly RuleInfo[] = /* @__PURE__ */ listRules();
 
 function listRules(): readonly RuleInfo[] {
-  const others = [bindRules.buffer, bindRules.image, mapRules, rangeRules, fdHandleRules, win32HandleRules];
+  const others = [bindRules('buffer'), bindRules('image'), mapRules, rangeRules, fdHandleRules, win32HandleRules];
   const semaphores = [
     createSemaphoreRules,
     ...Object.values(exportSemaphoreRules),
@@ -75,7 +75,7 @@ function listRules(): readonly RuleInfo[] {
   ];
   // A rule may be in several lists.
   const all = new Set(
-    [...allocateGroups.map((group) => group.rules), ...others, modifierRules, copyRules, ...semaphores].flat(),
+    [...allocateGroups.map((group) => group.rules()), ...others, modifierRules, copyRules, ...semaphores].flat(),
   );
   return Object.freeze(Array.from(all, ({ vuid, summary }) => Object.freeze({ ...identify(vuid), summary })));
 }

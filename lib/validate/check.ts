@@ -87,7 +87,7 @@ export function validateRequest(
 
 export function checkBind(resource: BindTarget, memory: MemoryState, offset: number): Violations {
   if (isPlainlyValid(resource, memory, offset)) return undefined;
-  return run(bindRules[resource.createInfo.kind], resource, memory, offset);
+  return run(bindRules(resource.createInfo.kind), resource, memory, offset);
 }
 
 /** For memory that is exported or imported. `support` is the device's, for the resource that is being bound. */

@@ -39,7 +39,8 @@ export function needs(fact: string): Finding {
 export interface Group {
   /** May depend on nothing but what {@link shapeOf} tells apart. */
   readonly applies: (request: Request, device: DeviceCapabilities) => boolean;
-  readonly rules: readonly Rule<Request>[];
+  /** A function, so that V8 compiles only the rules that a program meets, and none while the package loads. */
+  readonly rules: () => readonly Rule<Request>[];
 }
 
 export type With<Name extends Slot> = Request & Pick<Links, Name>;
@@ -60,22 +61,22 @@ export function shapeOf(request: Request, device: DeviceCapabilities): number {
   return (present * (IMPORT_KINDS.length + 1) + kind) * 2 + Number(isUnusual(request, device));
 }
 
-export function always(rules: Rule<Request>[]): Group {
+export function always(rules: Group['rules']): Group {
   return { applies: () => true, rules };
 }
 
 /** For an ambiguous chain, a head with the wrong tag, or a memory type that needs a feature. */
-export function unusual(rules: Rule<Request>[]): Group {
+export function unusual(rules: Group['rules']): Group {
   return { applies: isUnusual, rules };
 }
 
-export function given<Name extends Slot>(slot: Name, rules: Rule<With<Name>>[]): Group {
-  return { applies: (request) => request[slot] !== undefined, rules: rules as Rule<Request>[] };
+export function given<Name extends Slot>(slot: Name, rules: () => Rule<With<Name>>[]): Group {
+  return { applies: (request) => request[slot] !== undefined, rules: rules as Group['rules'] };
 }
 
-export function importing(kinds: readonly ImportKind[], rules: Rule<Importing>[]): Group {
+export function importing(kinds: readonly ImportKind[], rules: () => Rule<Importing>[]): Group {
   return {
     applies: ({ imported }) => imported !== undefined && kinds.includes(imported.kind),
-    rules: rules as Rule<Request>[],
+    rules: rules as Group['rules'],
   };
 }

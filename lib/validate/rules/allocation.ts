@@ -28,7 +28,7 @@ function lackOf({ bit, layout: { providedBy } }: Structure, device: DeviceCapabi
 }
 
 export const allocation = [
-  unusual([
+  unusual(() => [
     rule(
       'VUID-VkMemoryAllocateInfo-sType-sType',
       'The head structure is tagged as a VkMemoryAllocateInfo',
@@ -81,7 +81,7 @@ export const allocation = [
     ),
   ]),
 
-  always([
+  always(() => [
     rule(
       'VUID-VkMemoryAllocateInfo-pNext-pNext',
       'The device has enabled each structure of the chain',
@@ -133,40 +133,37 @@ export const allocation = [
   ]),
 
   // Vulkan creates no host pointers, Screen buffers or buffer collections.
-  importing(
-    ['fd', 'win32', 'android', 'zircon', 'metal'],
-    [
-      rule(
-        'VUID-VkMemoryAllocateInfo-None-00643',
-        'An import has the device mask of its payload',
-        (request, device, facts) => {
-          if (facts.descriptor === undefined) return withoutDescriptor(facts);
-          const [mask, wanted] = [device.deviceMaskOf(request), facts.descriptor.deviceMask];
-          if (mask !== wanted) {
-            const problem = `makes the device mask ${hex(mask)}, but the payload's is ${hex(wanted)}`;
-            const advice = `give a VkMemoryAllocateFlagsInfo with 'device-mask' and that mask`;
-            return violation(
-              request.flagsInfo ?? request,
-              request.flagsInfo ? 'deviceMask' : 'pNext',
-              `${problem}; ${advice}`,
-            );
-          }
-        },
-      ),
+  importing(['fd', 'win32', 'android', 'zircon', 'metal'], () => [
+    rule(
+      'VUID-VkMemoryAllocateInfo-None-00643',
+      'An import has the device mask of its payload',
+      (request, device, facts) => {
+        if (facts.descriptor === undefined) return withoutDescriptor(facts);
+        const [mask, wanted] = [device.deviceMaskOf(request), facts.descriptor.deviceMask];
+        if (mask !== wanted) {
+          const problem = `makes the device mask ${hex(mask)}, but the payload's is ${hex(wanted)}`;
+          const advice = `give a VkMemoryAllocateFlagsInfo with 'device-mask' and that mask`;
+          return violation(
+            request.flagsInfo ?? request,
+            request.flagsInfo ? 'deviceMask' : 'pNext',
+            `${problem}; ${advice}`,
+          );
+        }
+      },
+    ),
 
-      rule(
-        'VUID-VkMemoryAllocateInfo-None-00644',
-        'An import is made on the same list of physical devices as its payload',
-        ({ imported }, { profile }, facts) => {
-          if (facts.descriptor === undefined) return withoutDescriptor(facts);
-          const ours = profile.deviceGroup.deviceUUIDs;
-          const theirs = facts.descriptor.deviceUUIDs;
-          if (ours.length !== theirs.length || !ours.every((uuid, index) => sameUUID(theirs[index]!, uuid))) {
-            const problem = `was allocated on the devices [${theirs.join(', ')}], but this device has [${ours.join(', ')}]`;
-            return violation(imported.link, imported.member, `${problem}; open the same device or group`);
-          }
-        },
-      ),
-    ],
-  ),
+    rule(
+      'VUID-VkMemoryAllocateInfo-None-00644',
+      'An import is made on the same list of physical devices as its payload',
+      ({ imported }, { profile }, facts) => {
+        if (facts.descriptor === undefined) return withoutDescriptor(facts);
+        const ours = profile.deviceGroup.deviceUUIDs;
+        const theirs = facts.descriptor.deviceUUIDs;
+        if (ours.length !== theirs.length || !ours.every((uuid, index) => sameUUID(theirs[index]!, uuid))) {
+          const problem = `was allocated on the devices [${theirs.join(', ')}], but this device has [${ours.join(', ')}]`;
+          return violation(imported.link, imported.member, `${problem}; open the same device or group`);
+        }
+      },
+    ),
+  ]),
 ];

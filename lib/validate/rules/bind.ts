@@ -230,8 +230,15 @@ function rulesOf(kind: ResourceKind): BindRule[] {
   ];
 }
 
-export const bindRules: Readonly<Record<ResourceKind, readonly BindRule[]>> = {
-  buffer: [
+const made: Partial<Record<ResourceKind, readonly BindRule[]>> = {};
+
+/** Made on first use, since most programs bind only what {@link isPlainlyValid}. */
+export function bindRules(kind: ResourceKind): readonly BindRule[] {
+  return (made[kind] ??= kind === 'buffer' ? bufferRules() : imageRules());
+}
+
+function bufferRules(): BindRule[] {
+  return [
     ...rulesOf('buffer'),
 
     rule(
@@ -266,9 +273,11 @@ export const bindRules: Readonly<Record<ResourceKind, readonly BindRule[]>> = {
         }
       },
     ),
-  ],
+  ];
+}
 
-  image: [
+function imageRules(): BindRule[] {
+  return [
     ...rulesOf('image'),
 
     rule('VUID-vkBindImageMemory-image-01608', 'The image is not disjoint', ({ createInfo }) => {
@@ -276,5 +285,5 @@ export const bindRules: Readonly<Record<ResourceKind, readonly BindRule[]>> = {
         return { path: 'image', message: "was created with 'disjoint'; bind each plane with vkBindImageMemory2" };
       }
     }),
-  ],
-};
+  ];
+}

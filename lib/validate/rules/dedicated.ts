@@ -27,7 +27,7 @@ const CORE = 'dedicatedInfo';
 const NV = 'dedicatedInfoNV';
 
 export const dedicated = [
-  given(CORE, [
+  given(CORE, () => [
     rule(
       'VUID-VkMemoryDedicatedAllocateInfo-image-01432',
       'Memory is dedicated to one resource',
@@ -73,29 +73,20 @@ export const dedicated = [
     ),
   ]),
 
-  importing(
-    ['fd'],
-    [
-      sameResource('VUID-VkMemoryDedicatedAllocateInfo-image-01878', 'image', 'an opaque fd', OPAQUE_FD),
-      sameResource('VUID-VkMemoryDedicatedAllocateInfo-buffer-01879', 'buffer', 'an opaque fd', OPAQUE_FD),
-    ],
-  ),
-  importing(
-    ['win32'],
-    [
-      sameResource('VUID-VkMemoryDedicatedAllocateInfo-image-01876', 'image', 'a Win32 handle', WIN32_TYPES),
-      sameResource('VUID-VkMemoryDedicatedAllocateInfo-buffer-01877', 'buffer', 'a Win32 handle', WIN32_TYPES),
-    ],
-  ),
-  importing(
-    ['zircon'],
-    [
-      sameResource('VUID-VkMemoryDedicatedAllocateInfo-image-04751', 'image', 'a VMO', ZIRCON_VMO),
-      sameResource('VUID-VkMemoryDedicatedAllocateInfo-buffer-04752', 'buffer', 'a VMO', ZIRCON_VMO),
-    ],
-  ),
+  importing(['fd'], () => [
+    sameResource('VUID-VkMemoryDedicatedAllocateInfo-image-01878', 'image', 'an opaque fd', OPAQUE_FD),
+    sameResource('VUID-VkMemoryDedicatedAllocateInfo-buffer-01879', 'buffer', 'an opaque fd', OPAQUE_FD),
+  ]),
+  importing(['win32'], () => [
+    sameResource('VUID-VkMemoryDedicatedAllocateInfo-image-01876', 'image', 'a Win32 handle', WIN32_TYPES),
+    sameResource('VUID-VkMemoryDedicatedAllocateInfo-buffer-01877', 'buffer', 'a Win32 handle', WIN32_TYPES),
+  ]),
+  importing(['zircon'], () => [
+    sameResource('VUID-VkMemoryDedicatedAllocateInfo-image-04751', 'image', 'a VMO', ZIRCON_VMO),
+    sameResource('VUID-VkMemoryDedicatedAllocateInfo-buffer-04752', 'buffer', 'a VMO', ZIRCON_VMO),
+  ]),
 
-  given(NV, [
+  given(NV, () => [
     rule(
       'VUID-VkDedicatedAllocationMemoryAllocateInfoNV-image-00649',
       'NV memory is dedicated to one resource',

@@ -15,7 +15,7 @@ import {
 import { given, needs, rule, violation } from '../rule.js';
 
 export const exporting = [
-  given('exportInfo', [
+  given('exportInfo', () => [
     rule(
       'VUID-VkExportMemoryAllocateInfo-handleTypes-parameter',
       'The device knows each handle type of an export',
@@ -87,7 +87,7 @@ export const exporting = [
     ),
   ]),
 
-  given('exportInfoNV', [
+  given('exportInfoNV', () => [
     rule(
       'VUID-VkExportMemoryAllocateInfoNV-handleTypes-parameter',
       'An NV export has only NV handle types',

@@ -25,7 +25,7 @@ function isSingleDmaBuf(request: Importing, device: DeviceCapabilities): Finding
 }
 
 export const fd = [
-  given('importFd', [
+  given('importFd', () => [
     rule(
       'VUID-VkImportMemoryFdInfoKHR-handleType-parameter',
       "The device knows an fd's handle type",
@@ -36,42 +36,39 @@ export const fd = [
     }),
   ]),
 
-  importing(
-    ['fd'],
-    [
-      rule(
-        'VUID-VkImportMemoryFdInfoKHR-handleType-00667',
-        "The device can import the fd's handle type",
-        (request, device, facts) => {
-          return isImportable(request, device, facts) ?? isSingleDmaBuf(request, device);
-        },
-      ),
-      rule('VUID-VkImportMemoryFdInfoKHR-handleType-00670', 'An fd is open, and of its handle type', isHandleOfItsType),
-      rule(
-        'VUID-VkImportMemoryFdInfoKHR-fd-00668',
-        'An opaque fd comes from the same physical device',
-        onlyFor(OPAQUE_FD, isFromThisDevice),
-      ),
-      rule(
-        'VUID-VkImportMemoryFdInfoKHR-fd-01746',
-        'An opaque fd comes from the same driver',
-        onlyFor(OPAQUE_FD, isFromThisDriver),
-      ),
-      rule(
-        'VUID-VkMemoryAllocateInfo-allocationSize-01742',
-        'An opaque fd is imported with the size and memory type that it was allocated with',
-        onlyFor(OPAQUE_FD, isAsAllocated),
-      ),
-      rule(
-        'VUID-VkImportMemoryFdInfoKHR-fd-01520',
-        'A dma-buf holds the bytes that are imported, and those are at least one',
-        onlyFor(DMA_BUF, fillsPartOfPayload),
-      ),
-      rule(
-        'VUID-VkMemoryAllocateInfo-memoryTypeIndex-00648',
-        'A foreign fd is imported into a memory type that it allows',
-        onlyFor(DMA_BUF, isAllowedTypeIfForeign),
-      ),
-    ],
-  ),
+  importing(['fd'], () => [
+    rule(
+      'VUID-VkImportMemoryFdInfoKHR-handleType-00667',
+      "The device can import the fd's handle type",
+      (request, device, facts) => {
+        return isImportable(request, device, facts) ?? isSingleDmaBuf(request, device);
+      },
+    ),
+    rule('VUID-VkImportMemoryFdInfoKHR-handleType-00670', 'An fd is open, and of its handle type', isHandleOfItsType),
+    rule(
+      'VUID-VkImportMemoryFdInfoKHR-fd-00668',
+      'An opaque fd comes from the same physical device',
+      onlyFor(OPAQUE_FD, isFromThisDevice),
+    ),
+    rule(
+      'VUID-VkImportMemoryFdInfoKHR-fd-01746',
+      'An opaque fd comes from the same driver',
+      onlyFor(OPAQUE_FD, isFromThisDriver),
+    ),
+    rule(
+      'VUID-VkMemoryAllocateInfo-allocationSize-01742',
+      'An opaque fd is imported with the size and memory type that it was allocated with',
+      onlyFor(OPAQUE_FD, isAsAllocated),
+    ),
+    rule(
+      'VUID-VkImportMemoryFdInfoKHR-fd-01520',
+      'A dma-buf holds the bytes that are imported, and those are at least one',
+      onlyFor(DMA_BUF, fillsPartOfPayload),
+    ),
+    rule(
+      'VUID-VkMemoryAllocateInfo-memoryTypeIndex-00648',
+      'A foreign fd is imported into a memory type that it allows',
+      onlyFor(DMA_BUF, isAllowedTypeIfForeign),
+    ),
+  ]),
 ];

@@ -40,7 +40,7 @@ function refuseAlignment({ alignmentInfo }: With<'alignmentInfo'>, because: stri
 }
 
 export const flags = [
-  given('flagsInfo', [
+  given('flagsInfo', () => [
     rule(
       'VUID-VkMemoryAllocateFlagsInfo-sType-sType',
       'A flags structure is tagged as a VkMemoryAllocateFlagsInfo',
@@ -131,7 +131,7 @@ export const flags = [
     ),
   ]),
 
-  given('alignmentInfo', [
+  given('alignmentInfo', () => [
     rule(
       'VUID-VkBufferDeviceAddressAlignmentAllocateInfoVALVE-alignment-12512',
       'An address alignment is 0 or a power of two',
@@ -175,7 +175,7 @@ export const flags = [
     }),
   ]),
 
-  given('captureInfo', [
+  given('captureInfo', () => [
     rule(
       'VUID-VkMemoryAllocateInfo-opaqueCaptureAddress-03329',
       'A capture address needs the capture-replay flag',
@@ -199,7 +199,7 @@ export const flags = [
     }),
   ]),
 
-  given('priorityInfo', [
+  given('priorityInfo', () => [
     rule('VUID-VkMemoryPriorityAllocateInfoEXT-priority-02602', 'A priority lies from 0 to 1', ({ priorityInfo }) => {
       if (priorityInfo.priority < 0 || priorityInfo.priority > 1) {
         return violation(priorityInfo, 'priority', `is ${priorityInfo.priority}; give a number from 0 to 1`);

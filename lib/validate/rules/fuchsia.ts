@@ -37,7 +37,7 @@ function isFromThisCollection(kind: ResourceKind) {
 }
 
 export const fuchsia = [
-  given('importZircon', [
+  given('importZircon', () => [
     rule(
       'VUID-VkImportMemoryZirconHandleInfoFUCHSIA-handleType-parameter',
       "The device knows a Zircon handle's type",
@@ -56,31 +56,28 @@ export const fuchsia = [
     ),
   ]),
 
-  importing(
-    ['zircon'],
-    [
-      rule(
-        'VUID-VkMemoryAllocateInfo-None-04749',
-        'A VMO is imported into a memory type that it allows',
-        onlyFor(ZIRCON_VMO, isAllowedType),
-      ),
-      rule(
-        'VUID-VkMemoryAllocateInfo-allocationSize-07903',
-        'A VMO holds as many bytes as are imported',
-        onlyFor(ZIRCON_VMO, fitsPayload),
-      ),
-      rule(
-        'VUID-VkMemoryAllocateInfo-allocationSize-07902',
-        'The import of a VMO is not empty',
-        onlyFor(ZIRCON_VMO, (request) => {
-          if (request.allocationSize === 0)
-            return violation(request, 'allocationSize', 'is 0; import at least one byte of the VMO');
-        }),
-      ),
-    ],
-  ),
+  importing(['zircon'], () => [
+    rule(
+      'VUID-VkMemoryAllocateInfo-None-04749',
+      'A VMO is imported into a memory type that it allows',
+      onlyFor(ZIRCON_VMO, isAllowedType),
+    ),
+    rule(
+      'VUID-VkMemoryAllocateInfo-allocationSize-07903',
+      'A VMO holds as many bytes as are imported',
+      onlyFor(ZIRCON_VMO, fitsPayload),
+    ),
+    rule(
+      'VUID-VkMemoryAllocateInfo-allocationSize-07902',
+      'The import of a VMO is not empty',
+      onlyFor(ZIRCON_VMO, (request) => {
+        if (request.allocationSize === 0)
+          return violation(request, 'allocationSize', 'is 0; import at least one byte of the VMO');
+      }),
+    ),
+  ]),
 
-  given('importCollection', [
+  given('importCollection', () => [
     rule(
       'VUID-VkImportMemoryBufferCollectionFUCHSIA-collection-parameter',
       'A buffer collection is live',
@@ -150,14 +147,11 @@ export const fuchsia = [
     ),
   ]),
 
-  importing(
-    ['collection'],
-    [
-      rule(
-        'VUID-VkMemoryAllocateInfo-memoryTypeIndex-06386',
-        'A collection is imported into a memory type that it allows',
-        isAllowedType,
-      ),
-    ],
-  ),
+  importing(['collection'], () => [
+    rule(
+      'VUID-VkMemoryAllocateInfo-memoryTypeIndex-06386',
+      'A collection is imported into a memory type that it allows',
+      isAllowedType,
+    ),
+  ]),
 ];

@@ -24,7 +24,7 @@ function isNotDedicated(slot: 'dedicatedInfo' | 'dedicatedInfoNV') {
 }
 
 export const hostPointer = [
-  given('importHost', [
+  given('importHost', () => [
     rule(
       'VUID-VkImportMemoryHostPointerInfoEXT-handleType-parameter',
       'A host pointer has a handle type that the device knows',
@@ -65,54 +65,51 @@ export const hostPointer = [
     ),
   ]),
 
-  importing(
-    ['host'],
-    [
-      rule(
-        'VUID-VkImportMemoryHostPointerInfoEXT-handleType-01747',
-        "The device can import the host pointer's handle type",
-        isImportable,
-      ),
-      rule(
-        'VUID-VkImportMemoryHostPointerInfoEXT-handleType-01750',
-        'A host allocation holds the bytes that are imported, and those are at least one',
-        onlyFor(handleTypes.values['host-allocation'], pointsAtEnough),
-      ),
-      rule(
-        'VUID-VkImportMemoryHostPointerInfoEXT-handleType-01751',
-        'Mapped foreign memory holds the bytes that are imported, and those are at least one',
-        onlyFor(handleTypes.values['host-mapped-foreign-memory'], pointsAtEnough),
-      ),
-      rule(
-        'VUID-VkMemoryAllocateInfo-memoryTypeIndex-01744',
-        'A host pointer is imported into a memory type that it allows',
-        isAllowedType,
-      ),
+  importing(['host'], () => [
+    rule(
+      'VUID-VkImportMemoryHostPointerInfoEXT-handleType-01747',
+      "The device can import the host pointer's handle type",
+      isImportable,
+    ),
+    rule(
+      'VUID-VkImportMemoryHostPointerInfoEXT-handleType-01750',
+      'A host allocation holds the bytes that are imported, and those are at least one',
+      onlyFor(handleTypes.values['host-allocation'], pointsAtEnough),
+    ),
+    rule(
+      'VUID-VkImportMemoryHostPointerInfoEXT-handleType-01751',
+      'Mapped foreign memory holds the bytes that are imported, and those are at least one',
+      onlyFor(handleTypes.values['host-mapped-foreign-memory'], pointsAtEnough),
+    ),
+    rule(
+      'VUID-VkMemoryAllocateInfo-memoryTypeIndex-01744',
+      'A host pointer is imported into a memory type that it allows',
+      isAllowedType,
+    ),
 
-      rule(
-        'VUID-VkMemoryAllocateInfo-allocationSize-01745',
-        "The size of a host import is a multiple of the pointer's alignment",
-        (request, device) => {
-          const { allocationSize } = request;
-          const excess = misalignment(allocationSize, device);
-          if (excess !== 0) {
-            const alignment = device.limits.minImportedHostPointerAlignment;
-            const problem = `is ${allocationSize}, no multiple of ${alignment}`;
-            return violation(
-              request,
-              'allocationSize',
-              `${problem}; round it up to ${allocationSize - excess + alignment}`,
-            );
-          }
-        },
-      ),
+    rule(
+      'VUID-VkMemoryAllocateInfo-allocationSize-01745',
+      "The size of a host import is a multiple of the pointer's alignment",
+      (request, device) => {
+        const { allocationSize } = request;
+        const excess = misalignment(allocationSize, device);
+        if (excess !== 0) {
+          const alignment = device.limits.minImportedHostPointerAlignment;
+          const problem = `is ${allocationSize}, no multiple of ${alignment}`;
+          return violation(
+            request,
+            'allocationSize',
+            `${problem}; round it up to ${allocationSize - excess + alignment}`,
+          );
+        }
+      },
+    ),
 
-      rule(
-        'VUID-VkMemoryAllocateInfo-pNext-02805',
-        'A host import is not dedicated through the NV structure',
-        isNotDedicated('dedicatedInfoNV'),
-      ),
-      rule('VUID-VkMemoryAllocateInfo-pNext-02806', 'A host import is not dedicated', isNotDedicated('dedicatedInfo')),
-    ],
-  ),
+    rule(
+      'VUID-VkMemoryAllocateInfo-pNext-02805',
+      'A host import is not dedicated through the NV structure',
+      isNotDedicated('dedicatedInfoNV'),
+    ),
+    rule('VUID-VkMemoryAllocateInfo-pNext-02806', 'A host import is not dedicated', isNotDedicated('dedicatedInfo')),
+  ]),
 ];

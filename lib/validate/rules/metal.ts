@@ -10,7 +10,7 @@ import { hex, showEnum } from '../show.js';
 const TEXTURE = handleTypes.values.mtltexture;
 
 export const metal = [
-  given('exportMetalObject', [
+  given('exportMetalObject', () => [
     rule(
       'VUID-VkExportMetalObjectCreateInfoEXT-exportObjectType-parameter',
       'A Metal object type is one that exists',
@@ -39,7 +39,7 @@ export const metal = [
     ),
   ]),
 
-  given('importMetal', [
+  given('importMetal', () => [
     rule(
       'VUID-VkImportMemoryMetalHandleInfoEXT-handleType-parameter',
       "The device knows a Metal handle's type",
@@ -64,58 +64,55 @@ export const metal = [
     ),
   ]),
 
-  importing(
-    ['metal'],
-    [
-      rule(
-        'VUID-VkImportMemoryMetalHandleInfoEXT-handleType-10408',
-        "The device can import the Metal handle's type",
-        isImportable,
-      ),
-      rule(
-        'VUID-VkImportMemoryMetalHandleInfoEXT-handle-10409',
-        'A Metal handle comes from the same physical device',
-        isFromThisDevice,
-      ),
-      rule(
-        'VUID-VkImportMemoryMetalHandleInfoEXT-handle-10412',
-        'A Metal buffer or heap holds as many bytes as are imported',
-        fitsPayload,
-      ),
+  importing(['metal'], () => [
+    rule(
+      'VUID-VkImportMemoryMetalHandleInfoEXT-handleType-10408',
+      "The device can import the Metal handle's type",
+      isImportable,
+    ),
+    rule(
+      'VUID-VkImportMemoryMetalHandleInfoEXT-handle-10409',
+      'A Metal handle comes from the same physical device',
+      isFromThisDevice,
+    ),
+    rule(
+      'VUID-VkImportMemoryMetalHandleInfoEXT-handle-10412',
+      'A Metal buffer or heap holds as many bytes as are imported',
+      fitsPayload,
+    ),
 
-      rule(
-        'VUID-VkMemoryAllocateInfo-pNext-10395',
-        'A Metal texture is imported for a dedicated image',
-        onlyFor(TEXTURE, ({ imported, dedicatedInfo }) => {
-          if (!dedicatedInfo?.image) {
-            return violation(
-              imported.link,
-              'handle',
-              'is a texture with no image; add a VkMemoryDedicatedAllocateInfo with one',
-            );
-          }
-        }),
-      ),
+    rule(
+      'VUID-VkMemoryAllocateInfo-pNext-10395',
+      'A Metal texture is imported for a dedicated image',
+      onlyFor(TEXTURE, ({ imported, dedicatedInfo }) => {
+        if (!dedicatedInfo?.image) {
+          return violation(
+            imported.link,
+            'handle',
+            'is a texture with no image; add a VkMemoryDedicatedAllocateInfo with one',
+          );
+        }
+      }),
+    ),
 
-      rule(
-        'VUID-VkMemoryAllocateInfo-pNext-10396',
-        "The image has the Metal texture's width, height, layers and levels",
-        onlyFor(TEXTURE, hasPayloadShape(['width', 'height', 'layers', 'mipLevels'])),
-      ),
+    rule(
+      'VUID-VkMemoryAllocateInfo-pNext-10396',
+      "The image has the Metal texture's width, height, layers and levels",
+      onlyFor(TEXTURE, hasPayloadShape(['width', 'height', 'layers', 'mipLevels'])),
+    ),
 
-      rule(
-        'VUID-VkMemoryAllocateInfo-pNext-10397',
-        'A Metal texture is imported with size 0',
-        onlyFor(TEXTURE, (request) => {
-          if (request.dedicatedInfo?.image && request.allocationSize !== 0) {
-            return violation(
-              request,
-              'allocationSize',
-              `is ${request.allocationSize}, but a texture brings its own size; give 0`,
-            );
-          }
-        }),
-      ),
-    ],
-  ),
+    rule(
+      'VUID-VkMemoryAllocateInfo-pNext-10397',
+      'A Metal texture is imported with size 0',
+      onlyFor(TEXTURE, (request) => {
+        if (request.dedicatedInfo?.image && request.allocationSize !== 0) {
+          return violation(
+            request,
+            'allocationSize',
+            `is ${request.allocationSize}, but a texture brings its own size; give 0`,
+          );
+        }
+      }),
+    ),
+  ]),
 ];

@@ -3,7 +3,7 @@ import { isLive } from '../checks/payload.js';
 import { given, rule, violation } from '../rule.js';
 
 export const ohos = [
-  given('importOhos', [
+  given('importOhos', () => [
     rule(
       'VUID-VkImportNativeBufferInfoOHOS-buffer-parameter',
       'A native buffer is valid',

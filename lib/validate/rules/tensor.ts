@@ -5,7 +5,7 @@ import { hasSizeOf } from '../checks/resource.js';
 import { given, rule, violation } from '../rule.js';
 
 export const tensor = [
-  given('dedicatedTensor', [
+  given('dedicatedTensor', () => [
     rule(
       'VUID-VkMemoryDedicatedAllocateInfoTensorARM-tensor-parameter',
       'The dedicated tensor is not null',

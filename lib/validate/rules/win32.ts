@@ -16,7 +16,7 @@ import { given, importing, rule, violation } from '../rule.js';
 import { showType } from '../show.js';
 
 export const win32 = [
-  given('exportWin32', [
+  given('exportWin32', () => [
     rule(
       'VUID-VkExportMemoryWin32HandleInfoKHR-handleTypes-00657',
       'A name and access rights go with an opaque NT export',
@@ -29,7 +29,7 @@ export const win32 = [
     ),
   ]),
 
-  given('importWin32', [
+  given('importWin32', () => [
     rule(
       'VUID-VkImportMemoryWin32HandleInfoKHR-handleType-parameter',
       "The device knows a Win32 handle's type",
@@ -80,80 +80,77 @@ export const win32 = [
     ),
   ]),
 
-  importing(
-    ['win32'],
-    [
-      rule(
-        'VUID-VkImportMemoryWin32HandleInfoKHR-handleType-00658',
-        "The device can import the Win32 handle's type",
-        isImportable,
-      ),
+  importing(['win32'], () => [
+    rule(
+      'VUID-VkImportMemoryWin32HandleInfoKHR-handleType-00658',
+      "The device can import the Win32 handle's type",
+      isImportable,
+    ),
 
-      rule(
-        'VUID-VkImportMemoryWin32HandleInfoKHR-handleType-01440',
-        'Without a handle, the name is that of a live payload',
-        (request, device, facts) => {
-          const { link, member, handle } = request.imported;
-          if (member === 'name') return isHandleOfItsType(request, device, facts);
-          if (handle === undefined) return violation(link, 'name', 'is null, and so is handle; give one of the two');
-        },
-      ),
+    rule(
+      'VUID-VkImportMemoryWin32HandleInfoKHR-handleType-01440',
+      'Without a handle, the name is that of a live payload',
+      (request, device, facts) => {
+        const { link, member, handle } = request.imported;
+        if (member === 'name') return isHandleOfItsType(request, device, facts);
+        if (handle === undefined) return violation(link, 'name', 'is null, and so is handle; give one of the two');
+      },
+    ),
 
-      rule(
-        'VUID-VkImportMemoryWin32HandleInfoKHR-handleType-00661',
-        'Without a name, the handle is open and of its type',
-        (request, device, facts) => {
-          const { link, member, handle } = request.imported;
-          if (handle !== undefined) return isHandleOfItsType(request, device, facts);
-          if (member === 'handle') return violation(link, 'handle', 'is null, and so is name; give one of the two');
-        },
-      ),
+    rule(
+      'VUID-VkImportMemoryWin32HandleInfoKHR-handleType-00661',
+      'Without a name, the handle is open and of its type',
+      (request, device, facts) => {
+        const { link, member, handle } = request.imported;
+        if (handle !== undefined) return isHandleOfItsType(request, device, facts);
+        if (member === 'handle') return violation(link, 'handle', 'is null, and so is name; give one of the two');
+      },
+    ),
 
-      rule(
-        'VUID-VkImportMemoryWin32HandleInfoKHR-handle-00659',
-        'A Win32 payload comes from the same physical device',
-        isFromThisDevice,
-      ),
+    rule(
+      'VUID-VkImportMemoryWin32HandleInfoKHR-handle-00659',
+      'A Win32 payload comes from the same physical device',
+      isFromThisDevice,
+    ),
 
-      rule(
-        'VUID-VkImportMemoryWin32HandleInfoKHR-handle-01518',
-        'A Win32 handle comes from the same driver',
-        (request, device, facts) => {
-          if (request.imported.handle !== undefined) return isFromThisDriver(request, device, facts);
-        },
-      ),
+    rule(
+      'VUID-VkImportMemoryWin32HandleInfoKHR-handle-01518',
+      'A Win32 handle comes from the same driver',
+      (request, device, facts) => {
+        if (request.imported.handle !== undefined) return isFromThisDriver(request, device, facts);
+      },
+    ),
 
-      rule(
-        'VUID-VkImportMemoryWin32HandleInfoKHR-name-01519',
-        'A named payload comes from the same driver',
-        (request, device, facts) => {
-          if (request.imported.member === 'name') return isFromThisDriver(request, device, facts);
-        },
-      ),
+    rule(
+      'VUID-VkImportMemoryWin32HandleInfoKHR-name-01519',
+      'A named payload comes from the same driver',
+      (request, device, facts) => {
+        if (request.imported.member === 'name') return isFromThisDriver(request, device, facts);
+      },
+    ),
 
-      rule(
-        'VUID-VkMemoryAllocateInfo-allocationSize-01743',
-        'An opaque Win32 handle is imported with the size and memory type that it was allocated with',
-        onlyFor(OPAQUE_WIN32_TYPES, isAsAllocated),
-      ),
+    rule(
+      'VUID-VkMemoryAllocateInfo-allocationSize-01743',
+      'An opaque Win32 handle is imported with the size and memory type that it was allocated with',
+      onlyFor(OPAQUE_WIN32_TYPES, isAsAllocated),
+    ),
 
-      rule(
-        'VUID-VkMemoryAllocateInfo-memoryTypeIndex-00645',
-        'A foreign Win32 handle is imported into a memory type that it allows',
-        onlyFor(WIN32_TYPES & ~OPAQUE_WIN32_TYPES, isAllowedTypeIfForeign),
-      ),
+    rule(
+      'VUID-VkMemoryAllocateInfo-memoryTypeIndex-00645',
+      'A foreign Win32 handle is imported into a memory type that it allows',
+      onlyFor(WIN32_TYPES & ~OPAQUE_WIN32_TYPES, isAllowedTypeIfForeign),
+    ),
 
-      rule(
-        'VUID-VkMemoryAllocateInfo-allocationSize-00647',
-        'A Direct3D 12 heap is imported with the size that it was created with',
-        onlyFor(handleTypes.values['d3d12-heap'], (request, _, { payload, descriptor }) =>
-          hasSize(request, payload.size ?? descriptor?.allocationSize, 'the heap'),
-        ),
+    rule(
+      'VUID-VkMemoryAllocateInfo-allocationSize-00647',
+      'A Direct3D 12 heap is imported with the size that it was created with',
+      onlyFor(handleTypes.values['d3d12-heap'], (request, _, { payload, descriptor }) =>
+        hasSize(request, payload.size ?? descriptor?.allocationSize, 'the heap'),
       ),
-    ],
-  ),
+    ),
+  ]),
 
-  given('importWin32NV', [
+  given('importWin32NV', () => [
     rule(
       'VUID-VkImportMemoryWin32HandleInfoNV-handleType-parameter',
       'An NV import has an NV handle type',
