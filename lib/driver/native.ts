@@ -31,8 +31,8 @@ interface Properties {
   readonly deviceID: number;
   readonly driverName: string;
   readonly driverInfo: string;
-  readonly deviceUUID: Buffer;
-  readonly driverUUID: Buffer;
+  readonly deviceUUID: Uint8Array;
+  readonly driverUUID: Uint8Array;
   readonly maxMemoryAllocationCount: number;
   readonly maxMemoryAllocationSize: number;
   readonly bufferImageGranularity: number;

@@ -158,8 +158,10 @@ function externalSupport(properties: ExternalMemoryProperties | null): ExternalS
   };
 }
 
-function uuid(bytes: Buffer): string {
-  return bytes.toString('hex').replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+function uuid(bytes: Uint8Array): string {
+  return Buffer.from(bytes)
+    .toString('hex')
+    .replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
 }
 
 /** Some drivers say "no limit" with 2^64 - 1. */
