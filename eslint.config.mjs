@@ -20,6 +20,8 @@ const LAYERS = {
     DEVICE_LAYERS.map((layer, index) => [layer, [...BELOW_DEVICE, ...DEVICE_LAYERS.slice(0, index)]]),
   ),
   channel: ['base', 'vk', 'handles'],
+  stream: ['base', 'vk', 'handles', 'sync', 'device', 'channel'],
+  gstreamer: ['base', 'vk', 'handles', 'channel', 'stream', 'index.ts'],
   cli: ['base', 'vk', 'index.ts', 'validate/index.ts'],
 };
 

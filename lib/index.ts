@@ -42,3 +42,4 @@ export * from './handles/index.js';
 export * from './device/index.js';
 export * from './allocator/index.js';
 export * from './channel/index.js';
+export * from './stream/index.js';
