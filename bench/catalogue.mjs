@@ -10,8 +10,9 @@ import {
 import { handOver, handOverWindow, roundTrip } from './rows/channel.mjs';
 import { allocateAndFree, cachedExport, exportAndImport } from './rows/memory.mjs';
 import { startUp } from './rows/start-up.mjs';
+import { frameRoundTrip, frameRoundTripFloor, frameRoundTripTenfold } from './rows/stream.mjs';
 import { copy, firstRead, firstWrite, longestStall } from './rows/transfers.mjs';
-import { atMost, timesFaster, under } from './support/summary.mjs';
+import { atMost, noTarget, timesFaster, under } from './support/summary.mjs';
 
 export const ROWS = [
   { name: 'pool-1k', goal: atMost(0.8), measure: () => poolChurn(1_000) },
@@ -28,6 +29,9 @@ export const ROWS = [
   { name: 'frame-33mb', goal: timesFaster(150), measure: handOver },
   { name: 'frame-window', goal: atMost(1.5), measure: handOverWindow },
   { name: 'round-trip', goal: atMost(1), measure: roundTrip },
+  { name: 'stream-33mb', goal: atMost(1.5), measure: frameRoundTrip },
+  { name: 'stream-330mb', goal: atMost(1.2), measure: frameRoundTripTenfold },
+  { name: 'stream-floor', goal: noTarget, measure: frameRoundTripFloor },
   { name: 'first-write', goal: atMost(0.6), measure: firstWrite },
   { name: 'first-read', goal: atMost(0.6), measure: firstRead },
   { name: 'copy-write', goal: atMost(0.85), measure: () => copy('write') },

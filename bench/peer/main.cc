@@ -23,6 +23,7 @@ const std::map<std::string, Kind> kKinds = {
     {"bytes-held", {VmaBytesHeld}},
     {"allocate", {AllocateAndFree, true}},
     {"export-import", {ExportAndImport}},
+    {"ping-pong", {PingPong}},
     {"dup", {DupAndClose}},
     {"first-write", {FirstWrite}},
     {"first-read", {FirstRead}},

@@ -42,3 +42,6 @@ Work FirstWrite(const Gpu& gpu);
 Work FirstRead(const Gpu& gpu);
 Work CopyIn(const Gpu& gpu);
 Work CopyOut(const Gpu& gpu);
+
+// socket.cc
+Work PingPong(const Gpu& gpu);

@@ -5,10 +5,10 @@ import { openTestDevice } from '../../test/support/device.mjs';
 import { alternate } from '../support/rounds.mjs';
 import { FRAME_SIZE, timePer } from '../support/steps.mjs';
 
-const FRAME_WORDS = FRAME_SIZE / 4;
+export const FRAME_WORDS = FRAME_SIZE / 4;
 const STAMP = 0xc0ffee;
 
-function startReceiver(args, options) {
+export function startReceiver(args, options) {
   const child = fork(new URL('receiver.mjs', import.meta.url), args, { execArgv: [], ...options });
   return child.once('exit', () => assert.fail('The receiver has ended'));
 }
@@ -25,7 +25,7 @@ async function overChannel() {
   };
 }
 
-function overChildProcess(serialization) {
+export function overChildProcess(serialization) {
   const child = startReceiver([], { serialization });
   let answer;
   child.on('message', (message) => answer(message));
@@ -66,8 +66,9 @@ export async function handOverWindow() {
   return alternate({ ours, peer: await sharing(allocator, FRAME_WORDS), rounds: 21 });
 }
 
+export const echoing = (ask) => exchanges(200, async () => (await ask({ kind: 'ready', stamp: STAMP })).stamp);
+
 export async function roundTrip() {
-  const echoing = (ask) => exchanges(200, async () => (await ask({ kind: 'ready', stamp: STAMP })).stamp);
   return alternate({
     ours: echoing(await overChannel()),
     peer: echoing(overChildProcess('json')),

@@ -1,6 +1,7 @@
 /** The kinds of target: how a round's two figures make its ratio, and when that is good enough. */
 export const atMost = (target) => ({ target, bound: '<=', of: (ours, peer) => ours / peer, meets: (x) => x <= target });
 export const under = (target) => ({ ...atMost(target), bound: '<', meets: (x) => x < target });
+export const noTarget = { ...atMost(null), meets: () => null };
 export const timesFaster = (target) => ({
   target,
   bound: '>=',
@@ -59,6 +60,7 @@ const line = (name, ...cells) =>
 export const HEADING = line('row', 'vkmem', 'peer', 'ratio', 'middle half', 'target', 'met');
 
 export function tableRow({ name, unit, ours, peer, ratio, spread, bound, target, met }) {
-  const ratios = [rounded(ratio), spread.map(rounded).join(' to '), `${bound} ${target}`];
-  return line(name, figure(ours, unit), figure(peer, unit), ...ratios, met ? 'yes' : 'NO');
+  const ratios = [rounded(ratio), spread.map(rounded).join(' to ')];
+  const verdict = target === null ? [] : [`${bound} ${target}`, met ? 'yes' : 'NO'];
+  return line(name, figure(ours, unit), figure(peer, unit), ...ratios, ...verdict);
 }

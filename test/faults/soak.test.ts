@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { judge, SAMPLES } from '../../bench/soak-verdict.mjs';
+import { judge, SAMPLES } from '../../bench/soak/verdict.mjs';
 import { runNode } from '../support/peer.mjs';
 
 const verdictOn = (change) =>
@@ -15,6 +15,6 @@ test('the soak passes a warm-up and a lone spike, and fails one more fd, one mor
 
 test('a short soak keeps the fds and mappings of both processes constant', async () => {
   // It ends before resident memory has settled, so that is not judged here.
-  const { stdout, stderr } = await runNode(new URL('../../bench/soak.mjs', import.meta.url), ['200']);
+  const { stdout, stderr } = await runNode(new URL('../../bench/soak.mjs', import.meta.url), ['200', 'imports']);
   expect(stdout, stderr).toMatch(/^200 rounds in .*\nexporter: \d+ fds; \d+ shared .*\nimporter: \d+ fds; \d+ shared /);
 });

@@ -1,20 +1,14 @@
-// soak-side.mjs exporter|importer CHANNEL ROUNDS: one of the two processes of soak.mjs. It prints its samples as JSON.
+// import-side.mjs exporter|importer CHANNEL ROUNDS: one of the two processes of import.mjs. It prints its samples as JSON.
 import assert from 'node:assert/strict';
 import { Allocator, connect, listen } from 'vkmem';
-import { openTestDevice } from '../test/support/device.mjs';
-import { countFds, countMappings } from '../test/support/resources.mjs';
-import { SAMPLES } from './soak-verdict.mjs';
+import { openTestDevice } from '../../test/support/device.mjs';
+import { sample, SAMPLES } from './verdict.mjs';
 
 const [side, name] = process.argv.slice(2);
 const rounds = Number(process.argv[4]);
 
 const BUFFER = { size: 65536, usage: ['storage-buffer'], hostAccess: 'random' };
 const device = openTestDevice();
-
-function sample() {
-  gc();
-  return { fds: countFds(), mappings: countMappings(), resident: process.memoryUsage.rss() };
-}
 
 /** Plays every round, and samples this process between rounds, at even intervals. */
 async function soak(play) {
