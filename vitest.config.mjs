@@ -28,6 +28,7 @@ export default defineConfig(({ mode }) => ({
     alias: [
       { find: /^vkmem$/, replacement: source('index.ts') },
       { find: /^vkmem\/validate$/, replacement: source('validate/index.ts') },
+      { find: /^vkmem\/gstreamer$/, replacement: source('gstreamer/index.ts') },
     ],
   },
   // Lowers `using`, which Node 20 lacks.

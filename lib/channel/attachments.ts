@@ -16,7 +16,7 @@ import {
   SIGNALED_SYNC_FD,
   type AnyHandleType,
 } from '../handles/handle-types.js';
-import { nativeHandles, systemError, WINDOWS } from '../handles/native.js';
+import { closeAll, systemError, WINDOWS } from '../handles/native.js';
 import { protocolError, type Frame } from './decoder.js';
 import { nativeChannel, type Endpoint } from './native.js';
 import { checkLimit, MAX_ATTACHMENTS, type WireDescriptor } from './wire.js';
@@ -128,11 +128,6 @@ export function receiveAttachments(
     throw error;
   }
   return { attachments, semaphores };
-}
-
-/** @internal */
-export function closeAll(fds: readonly number[]): void {
-  for (const fd of fds) nativeHandles().close(fd);
 }
 
 function fetch(endpoint: Endpoint, peersValue: number): number {

@@ -2,9 +2,8 @@ import { disposedError, VkmemError } from '../base/errors.js';
 import { readSignal, type WaitOptions } from '../base/wait.js';
 import type { ExportedMemory } from '../handles/exported-memory.js';
 import type { ExportedSemaphore } from '../handles/exported-semaphore.js';
-import { systemError, WINDOWS } from '../handles/native.js';
+import { closeAll, systemError, WINDOWS } from '../handles/native.js';
 import {
-  closeAll,
   copyAttachments,
   disposeAll,
   receiveAttachments,

@@ -22,6 +22,10 @@ export function nativeHandles(): NativeHandles {
   return (native ??= addonPart('handles') as NativeHandles);
 }
 
+export function closeAll(fds: readonly number[]): void {
+  for (const fd of fds) nativeHandles().close(fd);
+}
+
 export const WINDOWS = process.platform === 'win32';
 
 /** What messages call a handle of this platform. */

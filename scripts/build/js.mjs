@@ -5,6 +5,7 @@ import { binOf, PROGRESS, root, run } from '../support/process.mjs';
 const ENTRIES = {
   index: 'lib/index.ts',
   validate: 'lib/validate/index.ts',
+  gstreamer: 'lib/gstreamer/index.ts',
   cli: 'lib/cli/main.ts',
   'selftest-peer': 'lib/cli/selftest-peer.ts',
 };
@@ -17,7 +18,7 @@ const SHARED = new Map([
 ]);
 
 /** The entries that users import. Each is a few lines in front of its bundle. */
-const PUBLIC = ['index', 'validate'];
+const PUBLIC = ['index', 'validate', 'gstreamer'];
 
 /** `export *` would put two getters in front of each name, and some of these are called on every allocation. */
 function errorsByName() {

@@ -2,7 +2,11 @@ import { join } from 'node:path';
 import { declare } from '../build/js.mjs';
 import { root, ScriptError } from '../support/process.mjs';
 
-const ENTRIES = { vkmem: 'dist/index.d.ts', 'vkmem-validate': 'dist/validate/index.d.ts' };
+const ENTRIES = {
+  vkmem: 'dist/index.d.ts',
+  'vkmem-validate': 'dist/validate/index.d.ts',
+  'vkmem-gstreamer': 'dist/gstreamer/index.d.ts',
+};
 
 const silent = { logLevel: 'none', addToApiReportFile: false };
 const fatal = { logLevel: 'error', addToApiReportFile: false };

@@ -14,3 +14,8 @@ export function gstLaunch(pipeline) {
     env: { ...gstreamer.env, LD_PRELOAD: '' },
   });
 }
+
+/** Sinks that wait for no clock and for no other sink, and that keep no buffer once they have handled it. */
+const SINK = 'sync=false async=false enable-last-sample=false';
+export const toSocket = (path) => `unixfdsink socket-path=${path} wait-for-connection=true ${SINK}`;
+export const toFile = (path) => `filesink location=${path} buffer-mode=unbuffered ${SINK}`;

@@ -1,0 +1,3 @@
+export type { FrameInfo } from './frame-info.js';
+export { publish } from './publish.js';
+export { subscribe } from './subscribe.js';
