@@ -5,6 +5,9 @@ declare global {
   interface AbortSignal {
     readonly aborted: boolean;
   }
+  interface AbortController {
+    readonly signal: AbortSignal;
+  }
 }
 
 export {};

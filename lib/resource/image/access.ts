@@ -28,7 +28,8 @@ export function isImage(resource: DeviceResource): resource is Image {
 }
 
 /** Why the device cannot copy the image's texels, if it cannot. */
-export function obstacleToCopying({ device, imageInfo: info }: Image): string | undefined {
+export function obstacleToCopying(image: Image): string | undefined {
+  const { device, imageInfo: info } = image;
   if (!canCopyFormat(device, info)) return `the device cannot copy '${formats.nameOf(info.format)!}'`;
   if (isDepthOrStencil(aspectsOf(info.format)[0]!) && !hasGraphicsQueue(device))
     return 'only a graphics queue copies depth and stencil, and the device was adopted without one';
