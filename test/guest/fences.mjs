@@ -188,25 +188,24 @@ export const scenarios = {
     const dmaBuf = own(t, ExternalHandle.copy('dma-buf', fd));
     const before = census();
     for (const ending of ['abort', 'dispose']) {
+      // Imported first, because vgem signals a fence by itself after ten seconds.
+      const frames = Array.from({ length: 5 }, () => device.importBuffer(dmaBuf));
       const signal = kernel.attachFence(fd);
       const file = ExternalHandle.adopt('sync-fd', kernel.exportSyncFile(fd));
-      const waits = Array.from({ length: 50 }, () => {
-        const [frame, semaphore] = [device.importBuffer(dmaBuf), device.importSemaphore(file)];
-        const controller = new AbortController();
-        const { signal } = controller;
-        const calls = [frame.read({ signal }), frame.read({ signal, waitSemaphores: [semaphore] })];
-        return { frame, semaphore, controller, settled: Promise.allSettled(calls) };
-      });
-      file.dispose();
+      const semaphores = Array.from({ length: 50 }, () => device.importSemaphore(file));
+      const controllers = semaphores.map(() => new AbortController());
+      const settled = Promise.allSettled(
+        semaphores.flatMap((semaphore, index) => {
+          const [frame, { signal }] = [frames[index % frames.length], controllers[index]];
+          return [frame.read({ signal }), frame.read({ signal, waitSemaphores: [semaphore] })];
+        }),
+      );
       await delay(10);
-      for (const { frame, semaphore, controller, settled } of waits) {
-        if (ending === 'abort') controller.abort();
-        else frame.dispose();
-        const reasons = (await settled).map(({ reason }) => (ending === 'abort' ? reason?.name : reason?.code));
-        assert.deepEqual(reasons, Array(2).fill(ending === 'abort' ? 'AbortError' : 'ERR_DISPOSED'));
-        frame.dispose();
-        semaphore.dispose();
-      }
+      if (ending === 'abort') for (const controller of controllers) controller.abort();
+      else for (const frame of frames) frame.dispose();
+      const reasons = (await settled).map(({ reason }) => (ending === 'abort' ? reason?.name : reason?.code));
+      assert.deepEqual(reasons, Array(100).fill(ending === 'abort' ? 'AbortError' : 'ERR_DISPOSED'));
+      for (const each of [file, ...semaphores, ...frames]) each.dispose();
       await delay(10);
       assert.deepEqual(census(), before);
       signal();
