@@ -1,12 +1,13 @@
-import { listDevices, VkmemError, type DeviceProfile, type ExternalSupport } from '../index.js';
-import { EXIT, parseCommandLine, print, printJson, type ExitCode } from './command.js';
+import { listDevices, openDevice, VkmemError, type DeviceProfile, type ExternalSupport } from '../index.js';
+import { EXIT, messageOf, parseCommandLine, print, printJson, type ExitCode } from './command.js';
+import { modifierTable } from './modifiers.js';
 import { noMatch, select } from './selector.js';
 import { formatBytes, table } from './text.js';
 
 export const help = `Usage: vkmem info [--device DEVICE] [--json]
 
-Lists each device's heaps and memory types, and the handle types that it can export and import for memory and
-semaphores.
+Lists each device's heaps and memory types, the handle types that it can export and import for memory and
+semaphores, and its DRM format modifiers.
 
   --device DEVICE  an index, a UUID or part of a name (default: all devices)
   --library PATH   the Vulkan loader or driver to use (default: the system's loader)
@@ -26,11 +27,11 @@ export function run(args: string[]): ExitCode {
   if (chosen.length === 0) throw new VkmemError('ERR_NO_DEVICE', noMatch(profiles, values.device));
 
   if (values.json) printJson(chosen.map(([, profile]) => profile));
-  else print(chosen.flatMap(([index, profile]) => describe(index, profile)).slice(0, -1));
+  else print(chosen.flatMap(([index, profile]) => describe(index, profile, values.library)).slice(0, -1));
   return EXIT.fine;
 }
 
-function describe(index: number, profile: DeviceProfile): string[] {
+function describe(index: number, profile: DeviceProfile, library: string | undefined): string[] {
   const { deviceGroup, features, limits } = profile;
   const about = [
     ['type', profile.type === 'cpu' ? 'cpu (a software device)' : profile.type],
@@ -55,10 +56,24 @@ function describe(index: number, profile: DeviceProfile): string[] {
     [['heap', 'size', 'flags'], ...heaps],
     [['memory type', 'heap', 'properties'], ...types],
     [['handle type', 'buffer', 'optimal image', 'linear image'], ...(handles.length > 0 ? handles : [['none']])],
+    ...(profile.handleTypes['dma-buf'] ? [modifiers(index, library)] : []),
     [['semaphore', 'handle type', 'support'], ...(semaphores.length > 0 ? semaphores : [['none']])],
     [['limit', 'value'], ...Object.entries(limits).map(([name, value]) => [name, String(value)])],
   ];
   return [`Device ${index}: ${profile.name}`, ...tables.flatMap((rows) => [...table(rows), ''])];
+}
+
+/** Only an open device can say. One that does not open is just what someone would run this command to learn about. */
+function modifiers(index: number, library: string | undefined): string[][] {
+  let device;
+  try {
+    device = openDevice({ device: index, library });
+    return modifierTable(device);
+  } catch (error) {
+    return [['planes by modifier'], [`not known: ${messageOf(error)}`]];
+  } finally {
+    device?.dispose();
+  }
 }
 
 function abilities({

@@ -32,6 +32,17 @@ describe.skipIf(!hasTestDriver)('on the test driver', () => {
     expect(stdout).toMatch(new RegExp(`\n  timeline +${opaque} +export, import\n`));
   });
 
+  test.runIf(process.platform === 'linux')(
+    'shows how many planes each modifier has, and which are only for copies',
+    () => {
+      const modifiers = [{ modifier: 0n }, { modifier: 0x0200000000000001n, extraPlanes: 2, lacksUsage: 0x4 }];
+      const { stdout } = info({ modifiers, unsupportedFormats: [97] });
+      expect(stdout).toMatch(/\n {2}planes by modifier +AR24 +AB24 +AR30 +AB4H +NV12 +P010 +YUYV\n/);
+      expect(stdout).toMatch(/\n {2}LINEAR +1 +1 +1 +1 \(copy\) +2 +2 +1\n/);
+      expect(stdout).toMatch(/\n {2}0x0200000000000001( +3 \(copy\)){3} +- +4 \(copy\)/);
+    },
+  );
+
   test('lists each device, or those that --device selects under their own indices', () => {
     const titles = (args: string[]) => info({ devices }, args).stdout.match(/^Device .*/gm);
     expect(titles([])).toEqual(['Device 0: First', 'Device 1: Second\\u001b[0m']);

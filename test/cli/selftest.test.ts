@@ -63,7 +63,8 @@ describe.skipIf(!hasTestDriver)('on the test driver', () => {
       const usable = !propertyFlags.some((flag) => flag === 'protected' || flag === 'lazily-allocated');
       return Array<string>(CELLS).fill(usable ? 'passed' : 'skipped');
     });
-    expect(results.map(({ status }) => status)).toEqual(expected);
+    // The last is the NV12 frame.
+    expect(results.map(({ status }) => status)).toEqual([...expected, 'passed']);
   });
 
   test('covers each handle type that the device exports, and pools what only prefers dedicated memory', () => {
@@ -71,22 +72,32 @@ describe.skipIf(!hasTestDriver)('on the test driver', () => {
     const passed = report().results.filter(({ status }) => status === 'passed');
     expect(code).toBe(0);
     expect(new Set(passed.map(({ handleType }) => handleType)).size).toBe(2);
-    expect(passed).toHaveLength(2 * 3 * CELLS);
+    expect(passed.filter(({ resource }) => resource !== 'frame')).toHaveLength(2 * 3 * CELLS);
+  });
+
+  test.runIf(process.platform === 'linux')('has a cell for each modifier of BGRA and NV12', () => {
+    const { code, stdout } = selftest({ ...ONE_ROW, handleTypes: {} });
+    expect(code).toBe(0);
+    const rows = [
+      'frame +AR24 +NV12',
+      ...['LINEAR', '0x7e0+1', '0x7e0+2'].map((name) => `dma-buf ${name} +pass +pass`),
+    ];
+    expect(stdout).toMatch(new RegExp([...rows, 'opaque-fd linear +pass'].join('\n +')));
   });
 
   test('shows progress, and a matrix that says why a cell was skipped', () => {
     const handleTypes = { ...ONE_ROW.handleTypes, [OPAQUE]: { image: { dedicatedOnly: true } } };
     const { code, stdout, stderr, junit } = selftest({ ...ONE_ROW, handleTypes, name: 'A <GPU> & "more"' });
     expect(code).toBe(0);
-    expect(stderr).toContain(`[2/12] ${OPAQUE}, memory type 0, pooled buffer: passed\n`);
+    expect(stderr).toContain(`[2/13] ${OPAQUE}, memory type 0, pooled buffer: passed\n`);
     expect(stderr).not.toContain('skipped');
     expect(stdout).toContain(`\n  ${OPAQUE.padEnd(22)}  type 0  type 1\n  dedicated buffer        pass    [2]\n`);
     expect(stdout).toMatch(/pooled linear image +\[1\] +\[2\]\n/);
     expect(stdout).toContain('  type 1  host-visible host-coherent\n');
     expect(stdout).toContain('[1] skipped: the driver requires dedicated memory for it\n');
-    expect(stdout).toContain('4 passed, 0 failed, 8 skipped on A <GPU> & "more"\n');
+    expect(stdout).toContain('5 passed, 0 failed, 8 skipped on A <GPU> & "more"\n');
     const totals = ['tests', 'failures', 'skipped'].map((name) => junit('testsuite')[0]!.getAttribute(name));
-    expect([totals, junit('testcase').length, junit('skipped').length]).toEqual([['12', '0', '8'], 12, 8]);
+    expect([totals, junit('testcase').length, junit('skipped').length]).toEqual([['13', '0', '8'], 13, 8]);
     expect(junit('property')[0]!.getAttribute('value')).toBe('A <GPU> & "more"');
   });
 
@@ -94,7 +105,9 @@ describe.skipIf(!hasTestDriver)('on the test driver', () => {
     const types = [...ONE_ROW.types, ...Array(30).fill(ONE_ROW.types[1])];
     const lines = selftest({ ...ONE_ROW, types }).stdout.split('\n');
     expect(Math.max(...lines.map((line) => line.length))).toBeLessThanOrEqual(100);
-    const headings = lines.filter((line) => line.includes(OPAQUE)).flatMap((line) => line.match(/type \d+/g));
+    const headings = lines
+      .filter((line) => line.includes(OPAQUE) && line.includes('type'))
+      .flatMap((line) => line.match(/type \d+/g));
     expect(headings).toEqual(types.map((_, index) => `type ${index}`));
   });
 
@@ -117,7 +130,7 @@ describe.skipIf(!hasTestDriver)('on the test driver', () => {
     const { code, failures } = selftest({ ...ONE_ROW, pretendImports: true });
     expect(code).toBe(1);
     expect(failures).toEqual(
-      Array(CELLS).fill(expect.stringMatching(/importer.* bytes differ from what the exporter wrote/)),
+      Array(CELLS + 1).fill(expect.stringMatching(/importer.* bytes differ from what the exporter wrote/)),
     );
   });
 
@@ -137,7 +150,7 @@ describe.skipIf(!hasTestDriver)('on the test driver', () => {
     const { env, struck } = plant('importer import hang');
     const { code, stdout, failures } = selftest(ONE_ROW, ['--timeout', '5'], env);
     expect({ code, failures }).toEqual({ code: 1, failures: [expect.stringContaining('no answer within 5 s')] });
-    expect(stdout).toContain(`${CELLS - 1} passed, 1 failed`);
+    expect(stdout).toContain(`${CELLS} passed, 1 failed`);
     await ended(struck());
   });
 

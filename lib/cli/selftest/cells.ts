@@ -1,4 +1,5 @@
 import type { DeviceProfile, HandleType, SemaphoreHandleType } from '../../index.js';
+import type { FrameCell } from './frames.js';
 import { SAMPLES, type Sample, type SampleName } from './samples.js';
 
 const PLACEMENTS = ['dedicated', 'pooled'] as const;
@@ -19,7 +20,7 @@ export interface SemaphoreCell {
   readonly semaphoreType: 'binary' | 'timeline';
 }
 
-export type AnyCell = Cell | SemaphoreCell;
+export type AnyCell = Cell | FrameCell | SemaphoreCell;
 
 export interface Outcome {
   readonly status: 'passed' | 'failed' | 'skipped';
@@ -38,8 +39,8 @@ export interface Report {
   readonly results: readonly Result[];
 }
 
-export function cellsOf(profile: DeviceProfile): AnyCell[] {
-  return [...memoryCellsOf(profile), ...semaphoreCellsOf(profile)];
+export function cellsOf(profile: DeviceProfile, frames: readonly FrameCell[]): AnyCell[] {
+  return [...memoryCellsOf(profile), ...frames, ...semaphoreCellsOf(profile)];
 }
 
 /** Every sample, placed both ways in every memory type, for each handle type that the device exports any of them as. */
@@ -67,12 +68,15 @@ function semaphoreCellsOf({ semaphores }: DeviceProfile): SemaphoreCell[] {
 
 export function nameOf(cell: AnyCell): string {
   if (cell.resource === 'semaphore') return `${cell.handleType}, ${cell.semaphoreType} semaphore`;
+  if (cell.resource === 'frame') return `${positionOf(cell).row}, ${cell.fourcc} frame`;
   return `${cell.handleType}, memory type ${cell.memoryTypeIndex}, ${cell.placement} ${cell.sample}`;
 }
 
 /** Where a cell is shown. Cells with the same title make one table. */
 export function positionOf(cell: AnyCell): { title: string; row: string; column: string } {
   if (cell.resource === 'semaphore') return { title: 'semaphore', row: cell.handleType, column: cell.semaphoreType };
+  if (cell.resource === 'frame')
+    return { title: 'frame', row: `${cell.handleType} ${cell.modifier ?? 'linear'}`, column: cell.fourcc };
   return { title: cell.handleType, row: `${cell.placement} ${cell.sample}`, column: `type ${cell.memoryTypeIndex}` };
 }
 

@@ -5,11 +5,12 @@ import { SAMPLES, type Resource, type SampleName } from './samples.js';
 
 /** What both processes know of one round trip. */
 export interface Trip {
-  readonly sample: SampleName;
+  /** How many bytes `write` takes. */
+  readonly size: number;
   /** Makes the patterns differ from those that an earlier cell left in recycled memory. */
   readonly seed: string;
-  /** Whether the bytes are checked through `map()` as well. */
-  readonly maps: boolean;
+  /** The sample, if its bytes are checked through `map()` as well. */
+  readonly maps: SampleName | null;
 }
 
 const PURPOSES = {
@@ -18,8 +19,8 @@ const PURPOSES = {
   neighbour: 'what a neighbour in the block held',
 };
 
-export function pattern({ sample, seed }: Trip, purpose: keyof typeof PURPOSES): Buffer {
-  return createHash('shake128', { outputLength: SAMPLES[sample].size }).update(`${seed} ${purpose}`).digest();
+export function pattern({ size, seed }: Trip, purpose: keyof typeof PURPOSES): Buffer {
+  return createHash('shake128', { outputLength: size }).update(`${seed} ${purpose}`).digest();
 }
 
 /** `mapped` is an earlier mapping of the resource, to be used instead of a new one. */
@@ -31,10 +32,10 @@ export async function expectPattern(
 ): Promise<void> {
   const expected = pattern(trip, purpose);
   compare(await resource.read(), expected, 'bytes', PURPOSES[purpose]);
-  if (!trip.maps) return;
+  if (trip.maps === null) return;
   const bytes = new Uint8Array(mapped ?? resource.map());
   resource.invalidate();
-  compare(SAMPLES[trip.sample].fromMapped!(resource, bytes), expected, 'mapped bytes', PURPOSES[purpose]);
+  compare(SAMPLES[trip.maps].fromMapped!(resource, bytes), expected, 'mapped bytes', PURPOSES[purpose]);
 }
 
 function compare(actual: Uint8Array, expected: Buffer, noun: string, what: string): void {

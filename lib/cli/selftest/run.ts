@@ -13,6 +13,7 @@ import {
   type Result,
   type SemaphoreCell,
 } from './cells.js';
+import type { FrameCell } from './frames.js';
 import { Peer } from './peer.js';
 import type { DeviceChoice } from './steps.js';
 
@@ -35,6 +36,10 @@ class Pair {
     return profile;
   }
 
+  frameCells(): Promise<FrameCell[]> {
+    return this.#exporter.run('frameCells');
+  }
+
   async roundTrip(cell: AnyCell): Promise<Outcome> {
     try {
       const obstacle = await (cell.resource === 'semaphore' ? this.#shareSemaphore(cell) : this.#shareMemory(cell));
@@ -55,8 +60,10 @@ class Pair {
   }
 
   /** Gives the reason if the cell has to be skipped. */
-  async #shareMemory(cell: Cell): Promise<string | null> {
-    const obstacle = await this.#exporter.run('allocate', cell);
+  async #shareMemory(cell: Cell | FrameCell): Promise<string | null> {
+    const obstacle = await (cell.resource === 'frame'
+      ? this.#exporter.run('allocateFrame', cell)
+      : this.#exporter.run('allocate', cell));
     if (obstacle !== null) return obstacle;
     await this.#exporter.run('export');
     await Promise.all([this.#exporter.run('send'), this.#importer.run('import')]);
@@ -89,7 +96,7 @@ export async function runSelftest(choice: DeviceChoice, seconds: number): Promis
   let pair = new Pair(seconds);
   try {
     device = await pair.open(choice);
-    cells = cellsOf(device);
+    cells = cellsOf(device, await pair.frameCells());
     notify(`Testing ${device.name}, driver: ${device.driver || 'not named'}`);
     for (const cell of cells) {
       const start = performance.now();

@@ -13,6 +13,7 @@ import {
   type ChannelServer,
   type Device,
   type DeviceBuffer,
+  type DeviceImage,
   type DeviceProfile,
   type DeviceSemaphore,
   type ExportedMemory,
@@ -20,6 +21,7 @@ import {
   type SemaphoreOperation,
 } from '../../index.js';
 import type { Cell, SemaphoreCell } from './cells.js';
+import { createFrame, FRAME_SIZES, frameCellsOf, importAsDmaBuf, type FrameCell } from './frames.js';
 import { obstacleTo } from './obstacles.js';
 import { expectPattern, pattern, type Trip } from './patterns.js';
 import { SAMPLES, type Resource } from './samples.js';
@@ -31,7 +33,7 @@ const BLOCK_SIZE = 4 * 2 ** 20;
 
 interface Offer {
   readonly allocator: Allocator;
-  readonly cell: Cell;
+  readonly cell: Cell | FrameCell;
   readonly trip: Trip;
   readonly shared: Resource;
   /** Mapped before the export, and held through all that follows. */
@@ -91,16 +93,30 @@ export class Steps {
     const shared = create();
     if (!dedicated) neighbours.push(create());
 
-    const trip = { sample: cell.sample, seed: randomUUID(), maps };
+    const trip = { size: sample.size, seed: randomUUID(), maps: maps ? cell.sample : null };
     await shared.write(pattern(trip, 'offer'));
     for (const neighbour of neighbours) await neighbour.write(pattern(trip, 'neighbour'));
     this.#offer = { allocator, cell, trip, shared, mapped: maps ? shared.map() : undefined, neighbours };
     return null;
   }
 
+  frameCells(): FrameCell[] {
+    return frameCellsOf(this.#device);
+  }
+
+  async allocateFrame(cell: FrameCell): Promise<null> {
+    const allocator = new Allocator(this.#device);
+    const shared = createFrame(allocator, cell);
+    const trip = { size: FRAME_SIZES[cell.fourcc], seed: randomUUID(), maps: null };
+    await shared.write(pattern(trip, 'offer'));
+    this.#offer = { allocator, cell, trip, shared, mapped: undefined, neighbours: [] };
+    return null;
+  }
+
   export(): void {
     const { cell, shared } = this.#offer;
     this.#exported = shared.export(cell.handleType);
+    if (cell.resource === 'frame') return;
     const { dedicated, offset, memoryTypeIndex } = this.#exported.descriptor;
     const asAsked = cell.placement === 'dedicated' ? dedicated : !dedicated && offset > 0;
     if (!asAsked || memoryTypeIndex !== cell.memoryTypeIndex) {
@@ -127,9 +143,14 @@ export class Steps {
 
   /** Some drivers share one mapping among all imports of a memory, so that freeing this one could unmap the original. */
   async importOwn(): Promise<void> {
-    const resource = this.#import(this.#exported);
-    await expectPattern(resource, this.#offer.trip, 'answer');
-    resource.dispose();
+    const { cell, trip, shared } = this.#offer;
+    const imports = [this.#import(this.#exported)];
+    if (cell.resource === 'frame' && cell.modifier !== null)
+      imports.push(importAsDmaBuf(this.#device, shared as DeviceImage));
+    for (const resource of imports) {
+      await expectPattern(resource, trip, 'answer');
+      resource.dispose();
+    }
   }
 
   async verify(): Promise<void> {
