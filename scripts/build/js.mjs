@@ -2,6 +2,8 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { binOf, PROGRESS, root, run } from '../support/process.mjs';
 
+const TARGET = 'node20.19';
+
 const ENTRIES = {
   index: 'lib/index.ts',
   validate: 'lib/validate/index.ts',
@@ -55,10 +57,23 @@ function writeEntry(name) {
   writeFileSync(join(root, `dist/${name}.js`), loading + names);
 }
 
+/**
+ * Loading the package is mostly V8 reading the bundle. Minified as a plain script, it keeps the names of its functions,
+ * classes and public methods, and so its stack traces.
+ */
+function minifyIndex(transformSync) {
+  const file = join(root, 'dist/index.bundle.js');
+  let code = readFileSync(file, 'utf8');
+  // esbuild gives a class that refers to itself an inner name, which would then be its `name`, and be minified.
+  for (const [, name] of code.matchAll(/^var (\w+) = class _\1\b/gm))
+    code = code.replace(`class _${name} `, 'class ').replaceAll(new RegExp(`\\b_${name}\\b`, 'g'), name);
+  writeFileSync(file, transformSync(code, { minify: true, lineLimit: 120, target: TARGET }).code);
+}
+
 /** Bundles lib/ into dist/. */
 export async function bundle() {
   // Imported late, because the set-up that installs it imports this file.
-  const { build } = await import('esbuild');
+  const { build, transformSync } = await import('esbuild');
   const entries = Object.entries({ ...ENTRIES, errors: 'lib/base/errors.ts' });
   await Promise.all(
     entries
@@ -70,7 +85,7 @@ export async function bundle() {
           outfile: `dist/${name}${PUBLIC.includes(name) ? '.bundle' : ''}.js`,
           bundle: true,
           platform: 'node',
-          target: 'node20.19',
+          target: TARGET,
           packages: 'external',
           plugins: [shareBundles(name)],
           logLevel: 'warning',
@@ -78,6 +93,7 @@ export async function bundle() {
       ),
   );
   PUBLIC.forEach(writeEntry);
+  minifyIndex(transformSync);
 }
 
 /** Writes the declarations of lib/ into dist/. With `check`, a type error fails it. */

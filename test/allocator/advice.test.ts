@@ -122,6 +122,6 @@ describe.skipIf(!hasTestDriver)('the advice works', () => {
     expectError(() => exportBound(['dma-buf']), 'ERR_NOT_EXPORTABLE', /with handleTypes: \['opaque-fd', 'dma-buf'\]$/);
     using exported = exportBound(['opaque-fd', 'dma-buf']);
     const again = () => device.importBuffer(exported).export();
-    expectError(again, 'ERR_NOT_EXPORTABLE', /\]\. To pass imported memory on, send the handle that it came from$/);
+    expectError(again, 'ERR_NOT_EXPORTABLE', /\]\. To pass on an import .*, send the handle that it came from$/);
   });
 });
