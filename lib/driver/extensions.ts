@@ -1,4 +1,5 @@
 // Which device extensions vkmem enables, and what each brings.
+import { ZERO_INITIALIZE_EXTENSION } from '../validate/capabilities.js';
 import type { SemaphoreHandleType } from '../vk/generated/enums.js';
 import { HANDLE_TYPE_EXTENSIONS } from '../vk/handle-type-extensions.js';
 import type { FEATURES } from '../vk/profile.js';
@@ -9,6 +10,7 @@ export const VULKAN_1_1 = (1 << 22) | (1 << 12);
 export const VULKAN_1_2 = (1 << 22) | (2 << 12);
 
 export const TIMELINE_EXTENSION = 'VK_KHR_timeline_semaphore';
+export const ADDRESS_ALIGNMENT_EXTENSION = 'VK_VALVE_buffer_device_address_allocation_alignment';
 
 export const SEMAPHORE_TYPES_BY_EXTENSION: Readonly<Record<string, readonly SemaphoreHandleType[]>> = {
   VK_KHR_external_semaphore_fd: ['opaque-fd', 'sync-fd'],
@@ -18,11 +20,13 @@ export const SEMAPHORE_TYPES_BY_EXTENSION: Readonly<Record<string, readonly Sema
 /** Those that provide no handle type. */
 const OTHER_EXTENSIONS = [
   'VK_AMD_device_coherent_memory',
+  'VK_ARM_tensors',
   'VK_EXT_image_drm_format_modifier',
   'VK_EXT_memory_budget',
   'VK_EXT_memory_priority',
   'VK_EXT_metal_objects',
   'VK_EXT_queue_family_foreign',
+  ZERO_INITIALIZE_EXTENSION,
   'VK_FUCHSIA_buffer_collection',
   'VK_KHR_buffer_device_address',
   'VK_KHR_dedicated_allocation',
@@ -35,18 +39,23 @@ const OTHER_EXTENSIONS = [
   'VK_NV_dedicated_allocation',
   'VK_NV_external_memory',
   'VK_NV_external_memory_win32',
+  'VK_QCOM_tile_memory_heap',
+  ADDRESS_ALIGNMENT_EXTENSION,
 ];
 
 const FEATURES_BY_EXTENSION: Readonly<Record<string, readonly Feature[]>> = {
   VK_AMD_device_coherent_memory: ['deviceCoherentMemory'],
   VK_EXT_memory_priority: ['memoryPriority'],
+  [ZERO_INITIALIZE_EXTENSION]: ['zeroInitializeDeviceMemory'],
   VK_KHR_buffer_device_address: [
     'bufferDeviceAddress',
     'bufferDeviceAddressCaptureReplay',
     'bufferDeviceAddressMultiDevice',
   ],
   [TIMELINE_EXTENSION]: ['timelineSemaphore'],
+  VK_QCOM_tile_memory_heap: ['tileMemoryHeap'],
   VK_QNX_external_memory_screen_buffer: ['screenBufferImport'],
+  [ADDRESS_ALIGNMENT_EXTENSION]: ['bufferDeviceAddressAllocationAlignment'],
 };
 
 /** Those of `offered` that vkmem enables. An RDMA address needs a call and a feature that vkmem does not have. */

@@ -38,6 +38,7 @@ interface Properties {
   readonly bufferImageGranularity: number;
   readonly nonCoherentAtomSize: number;
   readonly minImportedHostPointerAlignment: number;
+  readonly maxAddressAlignment: number;
 }
 
 interface MemoryProperties {
@@ -81,7 +82,13 @@ export interface Native {
   deviceGroups(instance: number): { members: bigint[]; subsetAllocation: boolean }[];
   extensions(instance: number, physical: bigint): string[];
   apiVersion(instance: number, physical: bigint): number;
-  properties(instance: number, physical: bigint, withDriver: boolean, withHost: boolean): Properties;
+  properties(
+    instance: number,
+    physical: bigint,
+    withDriver: boolean,
+    withHost: boolean,
+    withAlignment: boolean,
+  ): Properties;
   features(instance: number, physical: bigint, candidates: readonly string[]): string[];
   memoryProperties(instance: number, physical: bigint, withBudget: boolean): MemoryProperties;
   queueFamilyFlags(instance: number, physical: bigint): number[];

@@ -21,7 +21,14 @@ import {
   type ExternalSupport,
   type HandleTypeSupport,
 } from '../vk/profile.js';
-import { knownFeatures, memoryExtensions, TIMELINE_EXTENSION, VULKAN_1_1, VULKAN_1_2 } from './extensions.js';
+import {
+  ADDRESS_ALIGNMENT_EXTENSION,
+  knownFeatures,
+  memoryExtensions,
+  TIMELINE_EXTENSION,
+  VULKAN_1_1,
+  VULKAN_1_2,
+} from './extensions.js';
 import { explainingNoDriver, type Instance } from './instance.js';
 import { semaphoreSupport } from './semaphore-support.js';
 
@@ -68,7 +75,14 @@ export function describePhysicalDevice(
   const version = native.apiVersion(id, handle);
   const usable = Math.min(version, instance.apiVersion);
   const namesDriver = usable >= VULKAN_1_2 || offered.includes('VK_KHR_driver_properties');
-  const own = native.properties(id, handle, namesDriver, extensions.includes('VK_EXT_external_memory_host'));
+  const alignsAddresses = extensions.includes(ADDRESS_ALIGNMENT_EXTENSION);
+  const own = native.properties(
+    id,
+    handle,
+    namesDriver,
+    extensions.includes('VK_EXT_external_memory_host'),
+    alignsAddresses,
+  );
   const { heaps, types } = native.memoryProperties(id, handle, false);
   const group = native.deviceGroups(id).find(({ members }) => members.includes(handle));
   const members = group?.members ?? [handle];
@@ -86,7 +100,7 @@ export function describePhysicalDevice(
     deviceUUID: uuid(own.deviceUUID),
     driverUUID: uuid(own.driverUUID),
     deviceGroup: {
-      deviceUUIDs: members.map((member) => uuid(native.properties(id, member, false, false).deviceUUID)),
+      deviceUUIDs: members.map((member) => uuid(native.properties(id, member, false, false, false).deviceUUID)),
       subsetAllocation: group?.subsetAllocation ?? false,
     },
     memoryHeaps: heaps.map(({ size, flags }) => ({ size: safe(size), flags: heapFlags.namesOf(flags) })),
@@ -100,6 +114,7 @@ export function describePhysicalDevice(
       bufferImageGranularity: own.bufferImageGranularity,
       nonCoherentAtomSize: own.nonCoherentAtomSize,
       minImportedHostPointerAlignment: own.minImportedHostPointerAlignment,
+      ...(alignsAddresses && { maxBufferDeviceAddressAllocationAlignment: own.maxAddressAlignment }),
       ...(hasTimeline && { maxTimelineSemaphoreValueDifference: safe(native.maxTimelineDifference(id, handle)) }),
     },
     features: featureRecord(native.features(id, handle, knownFeatures(extensions, usable))),

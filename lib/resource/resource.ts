@@ -14,7 +14,7 @@ import type { HandleType } from '../vk/generated/enums.js';
 import { checkBinding, notBoundError, notMappableError } from './binding.js';
 import type { ResourceContext } from './context.js';
 import { beginHostAccess, type HostAccessOptions, type HostAccessScope } from './host-access.js';
-import { takeRequirements, type MemoryRequirements } from './requirements.js';
+import { requirementsOnceBound, takeRequirements, type MemoryRequirements } from './requirements.js';
 
 /** A part of a memory that resources can be bound to: an allocator's `Allocation`. */
 export interface MemoryRange {
@@ -41,9 +41,9 @@ export abstract class DeviceResource implements Disposable {
   // Private fields behind getters, so that neither JSON.stringify nor postMessage walks into the device.
   readonly #context: ResourceContext;
   readonly #info: CreateInfo;
-  readonly #requirements: MemoryRequirements;
   readonly #ownsId: boolean;
   #id: number;
+  #requirements: MemoryRequirements;
   #block: Block | undefined;
   #offset = 0;
   #memory: DeviceMemory | undefined;
@@ -237,6 +237,7 @@ export abstract class DeviceResource implements Disposable {
     };
     checkBinding(device, target, block, offset);
     device.native.bind(this.#id, block.id, offset);
+    this.#requirements = requirementsOnceBound(device, this.#info, this.#id) ?? this.#requirements;
     this.#block = block;
     this.#offset = offset;
     this.#owner = owner;

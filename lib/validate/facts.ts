@@ -31,7 +31,7 @@ export interface AllocateFacts {
 /** The members of a descriptor that the rules read. */
 export interface PayloadDescriptor {
   /** The version of the format. */
-  readonly version: 1;
+  readonly version: 1 | 2;
   /** The type of the handle that it came with. */
   readonly handleType: HandleType;
   /** As the payload was allocated. */

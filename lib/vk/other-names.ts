@@ -22,6 +22,8 @@ const SYNONYMS: Readonly<Record<string, string>> = {
   'r5g6b5-unorm-pack16': 'rg16 rgb565',
   'r8-unorm': 'r8 grey gray gray8',
   'r8g8-unorm': 'gr88 rg8',
+  'r16-unorm': 'r16 y16',
+  'r16g16-unorm': 'gr32 gr1616',
   'a2r10g10b10-unorm-pack32': 'ar30 xr30 argb2101010 xrgb2101010',
   'a2b10g10r10-unorm-pack32': 'ab30 xb30 abgr2101010 xbgr2101010 rgb10a2unorm r10g10b10a2unorm',
   'a2b10g10r10-uint-pack32': 'rgb10a2uint r10g10b10a2uint',

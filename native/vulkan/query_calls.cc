@@ -50,7 +50,8 @@ uint32_t ApiVersion(State& /*state*/, const Instance& vk, VkPhysicalDevice devic
   return all.properties.apiVersion;
 }
 
-Napi::Object Properties(State& state, const Instance& vk, VkPhysicalDevice device, bool with_driver, bool with_host) {
+Napi::Object Properties(State& state, const Instance& vk, VkPhysicalDevice device, bool with_driver, bool with_host,
+                        bool with_alignment) {
   auto all = Blank<VkPhysicalDeviceProperties2>(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2);
   auto ids = Blank<VkPhysicalDeviceIDProperties>(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ID_PROPERTIES);
   auto sizes =
@@ -58,10 +59,13 @@ Napi::Object Properties(State& state, const Instance& vk, VkPhysicalDevice devic
   auto driver = Blank<VkPhysicalDeviceDriverProperties>(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES);
   auto host = Blank<VkPhysicalDeviceExternalMemoryHostPropertiesEXT>(
       VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_MEMORY_HOST_PROPERTIES_EXT);
+  auto alignment = Blank<VkPhysicalDeviceBufferDeviceAddressAllocationAlignmentPropertiesVALVE>(
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_BUFFER_DEVICE_ADDRESS_ALLOCATION_ALIGNMENT_PROPERTIES_VALVE);
   Chain(all, ids);
   Chain(all, sizes);
   if (with_driver) Chain(all, driver);
   if (with_host) Chain(all, host);
+  if (with_alignment) Chain(all, alignment);
   vk.vkGetPhysicalDeviceProperties2(device, &all);
 
   const VkPhysicalDeviceProperties& core = all.properties;
@@ -75,6 +79,7 @@ Napi::Object Properties(State& state, const Instance& vk, VkPhysicalDevice devic
   record("bufferImageGranularity", core.limits.bufferImageGranularity);
   record("nonCoherentAtomSize", core.limits.nonCoherentAtomSize);
   record("minImportedHostPointerAlignment", host.minImportedHostPointerAlignment);
+  record("maxAddressAlignment", alignment.maxBufferDeviceAddressAllocationAlignment);
   return record.object;
 }
 

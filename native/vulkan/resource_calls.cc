@@ -20,6 +20,16 @@ uint32_t Add(State& state, std::shared_ptr<Resource> resource) {
   return state.All<Resource>().Add(std::move(resource));
 }
 
+// It is an error to ask for the requirements of an Android or QNX image before it is bound.
+uint32_t AddImage(State& state, Device& device, const VkImageCreateInfo& info, Napi::Object options) {
+  constexpr uint32_t kSizedByMemory = VK_EXTERNAL_MEMORY_HANDLE_TYPE_ANDROID_HARDWARE_BUFFER_BIT_ANDROID |
+                                      VK_EXTERNAL_MEMORY_HANDLE_TYPE_SCREEN_BUFFER_BIT_QNX;
+  const uint32_t handle_types = Member(options, "handleTypes");
+  auto image = std::make_shared<Resource>(device, info, handle_types);
+  if ((handle_types & kSizedByMemory) != 0) return state.All<Resource>().Add(std::move(image));
+  return Add(state, std::move(image));
+}
+
 uint32_t CreateBuffer(State& state, Device& device, uint64_t size, uint32_t usage, uint32_t flags,
                       uint32_t handle_types) {
   auto info = Blank<VkBufferCreateInfo>(VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO);
@@ -41,7 +51,7 @@ uint32_t CreateImage(State& state, Device& device, Napi::Object image) {
     layout.pPlaneLayouts = planes.data();
     Chain(info, layout);
   }
-  return Add(state, std::make_shared<Resource>(device, info, Member(image, "handleTypes")));
+  return AddImage(state, device, info, image);
 }
 
 uint32_t CreateImageWithModifiers(State& state, Device& device, Napi::Object image, Napi::BigUint64Array modifiers) {
@@ -50,7 +60,7 @@ uint32_t CreateImageWithModifiers(State& state, Device& device, Napi::Object ima
                                                        modifiers.Data()};
   VkImageCreateInfo info = ReadImageInfo(image);
   info.pNext = &list;
-  return Add(state, std::make_shared<Resource>(device, info, Member(image, "handleTypes")));
+  return AddImage(state, device, info, image);
 }
 
 Napi::BigInt ImageModifier(State& state, const Resource& image) {

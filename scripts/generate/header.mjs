@@ -32,7 +32,8 @@ function enumerators(registry, name, types) {
   if (name === 'VkStructureType')
     return values.filter((each) => types.some((type) => type.members[0]?.fixedValue === each.name));
   return values.filter(
-    ({ origin }) => name === 'VkResult' || /^VK_VERSION|debug_utils|portability|dma_buf/.test(origin),
+    ({ origin }) =>
+      name === 'VkResult' || /^VK_VERSION|debug_utils|portability|dma_buf|hardware_buffer|screen_buffer/.test(origin),
   );
 }
 

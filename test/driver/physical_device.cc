@@ -62,6 +62,10 @@ void FillSharedProperties(const Setting& profile, const void* chain, VkStructure
   if constexpr (requires { out->minImportedHostPointerAlignment; }) {
     out->minImportedHostPointerAlignment = profile["limits"]["minImportedHostPointerAlignment"].U64();
   }
+  if constexpr (requires { out->maxBufferDeviceAddressAllocationAlignment; }) {
+    out->maxBufferDeviceAddressAllocationAlignment =
+        profile["limits"]["maxBufferDeviceAddressAllocationAlignment"].U32();
+  }
   if constexpr (requires { out->maxTimelineSemaphoreValueDifference; }) {
     out->maxTimelineSemaphoreValueDifference = profile["limits"]["maxTimelineSemaphoreValueDifference"].U64();
   }
@@ -83,6 +87,8 @@ void GetPhysicalDeviceProperties2(VkPhysicalDevice handle, VkPhysicalDevicePrope
   FILL(DriverProperties, DRIVER_PROPERTIES);
   FILL(ExternalMemoryHostPropertiesEXT, EXTERNAL_MEMORY_HOST_PROPERTIES_EXT);
   if (out->properties.apiVersion < VK_API_VERSION_1_2) return;
+  FILL(BufferDeviceAddressAllocationAlignmentPropertiesVALVE,
+       BUFFER_DEVICE_ADDRESS_ALLOCATION_ALIGNMENT_PROPERTIES_VALVE);
   FILL(Vulkan11Properties, VULKAN_1_1_PROPERTIES);
   FILL(Vulkan12Properties, VULKAN_1_2_PROPERTIES);
   FILL(Vulkan13Properties, VULKAN_1_3_PROPERTIES);

@@ -65,6 +65,7 @@ const DEVICE = {
     bufferImageGranularity: 1024,
     nonCoherentAtomSize: 64,
     minImportedHostPointerAlignment: 4096,
+    maxBufferDeviceAddressAllocationAlignment: 65536,
     maxTimelineSemaphoreValueDifference: 2n ** 64n - 1n,
   },
   features: {

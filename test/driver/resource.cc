@@ -133,6 +133,10 @@ void GetImageMemoryRequirements2(VkDevice device, const VkImageMemoryRequirement
   const auto* plane =
       FindStructure<VkImagePlaneMemoryRequirementsInfo>(info, VK_STRUCTURE_TYPE_IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO);
   Require(image.disjoint() == (plane != nullptr), "a plane has to be named if the image is disjoint, and only then");
+  constexpr VkFlags kSizedByMemory = VK_EXTERNAL_MEMORY_HANDLE_TYPE_ANDROID_HARDWARE_BUFFER_BIT_ANDROID |
+                                     VK_EXTERNAL_MEMORY_HANDLE_TYPE_SCREEN_BUFFER_BIT_QNX;
+  Require((image.handle_types & kSizedByMemory) == 0 || image.memory != nullptr,
+          "the image has no requirements until it is bound");
   FillRequirements(image, out);
   if (plane != nullptr) out->memoryRequirements = PlaneRequirements(image, MemoryPlane(image, plane->planeAspect));
 }

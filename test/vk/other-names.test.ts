@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { formatOfFourcc, hasVulkanFormat, listFourccs } from '../../lib/vk/drm.js';
 import { bufferUsages, formats, imageUsages } from '../../lib/vk/generated/enums.js';
 
 const answer = (names, name) => {
@@ -60,4 +61,13 @@ test.each([
   ['texture-binding', bufferUsages],
 ])('%s has no counterpart, and gets no guess', (given, names) => {
   expect(answer(names, given)).toMatch(/; expected one of /);
+});
+
+test('each fourcc that can be imported is answered with the format that it is imported as', () => {
+  const fourccs = listFourccs()
+    .match(/\w+/g)
+    .map((name) => name.padEnd(4))
+    .filter(hasVulkanFormat);
+  expect(fourccs).toContain('NV12');
+  for (const fourcc of fourccs) expect(answer(formats, fourcc)).toContain(`did you mean '${formatOfFourcc(fourcc)}'?`);
 });

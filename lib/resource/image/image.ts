@@ -23,7 +23,7 @@ import type { ResourceContext } from '../context.js';
 import { offsetIn, type Rows } from '../copy-commands.js';
 import { copyTo, type CopyOptions } from '../copy.js';
 import { readRange, type ReadOptions, type WriteOptions } from '../range.js';
-import { DeviceResource } from '../resource.js';
+import { DeviceResource, type MemoryOwner } from '../resource.js';
 import { notTransferable } from '../transfer.js';
 import type { Place } from './access.js';
 import { requireFourcc, type NativeImage } from './create.js';
@@ -64,6 +64,7 @@ export class DeviceImage extends DeviceResource {
   readonly #imageInfo: ImageInfo;
   #others: readonly OtherDmaBuf[] = [];
   #knownLayout: number | undefined;
+  #exportedUnbound = false;
 
   /** @internal `origin` is a native resource that was made just now, or another image whose own is to be shared. */
   constructor(context: ResourceContext, origin: NativeImage | DeviceImage) {
@@ -195,9 +196,18 @@ export class DeviceImage extends DeviceResource {
 
   /** @internal An importer that took the image out of 'undefined' itself could discard what we write later. */
   describeForExport(): ImageDescription {
-    if (!this.disposed) this.#leaveInitialLayout();
+    // Its dedicated memory may be exported first. The image then takes the layout that is promised here as it is bound.
+    if (this.block === undefined) this.#exportedUnbound = true;
+    else if (!this.disposed) this.#leaveInitialLayout();
     const { linearLayout } = this;
-    return { ...structuredClone(this.#imageInfo), layout: this.#layout, ...(linearLayout && { linearLayout }) };
+    const layout = this.#layout === UNDEFINED ? GENERAL : this.#layout;
+    return { ...structuredClone(this.#imageInfo), layout, ...(linearLayout && { linearLayout }) };
+  }
+
+  /** @internal */
+  override bindBlock(block: Block, offset: number, owner: MemoryOwner | undefined): void {
+    super.bindBlock(block, offset, owner);
+    if (this.#exportedUnbound) this.#leaveInitialLayout();
   }
 
   /** @internal As the driver has it now. Undefined unless its tiling is 'linear', and no modifier describes it. */

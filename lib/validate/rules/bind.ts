@@ -121,7 +121,8 @@ function rulesOf(kind: ResourceKind): BindRule[] {
   return [
     pair('buffer-07459', 'image-07460', `The ${kind} is not bound yet`, isUnbound),
     pair('memoryOffset-01031', 'memoryOffset-01046', `The ${kind} starts inside its memory`, (_, memory, offset) =>
-      startsInside(memory, offset),
+      // Memory that is exported as an image's hardware buffer has a size that only the driver knows.
+      memory.size === 0 ? undefined : startsInside(memory, offset),
     ),
     pair('size-01037', 'size-01049', `The ${kind} ends inside its memory`, endsInside),
     pair('memoryOffset-01036', 'memoryOffset-01048', `The ${kind} is aligned`, isAligned),

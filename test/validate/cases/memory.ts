@@ -56,6 +56,12 @@ export const memoryUse = [
   ...binds('buffer-07459', 'image-07460', true, false, (bound) => ({ bound })),
   ...binds('buffer-01030', 'image-01045', ['sparse-aliased'], [], (names) => ({ flags: names })),
   ...binds('memoryOffset-01031', 'memoryOffset-01046', SIZE, SIZE - 256, (offset) => ({ offset })),
+  ...binds(null, 'memoryOffset-01046', SIZE, 0, (size) => ({
+    handleTypes: ['android-hardware-buffer'],
+    requires: { size: 0 },
+    offset: size,
+    to: memory([exportAs('android-hardware-buffer'), dedicated('image')], { size }),
+  })),
   ...binds('size-01037', 'size-01049', 257, 256, (size) => ({ offset: SIZE - 256, requires: { size } })),
   ...binds('memoryOffset-01036', 'memoryOffset-01048', 2 ** 32 + 128, 2 ** 32, (offset) => ({
     offset,
