@@ -106,10 +106,10 @@ export class Device implements Disposable {
     return importMemory(this.#parts, exported);
   }
 
-  /** The exporter's buffer, over the same memory. The handle stays the caller's, and may be closed at once. */
-  importBuffer(exported: Importable): DeviceBuffer;
   /** All of a bare dma-buf, as a buffer. The handle stays the caller's, and may be closed at once. */
   importBuffer(handle: ExternalHandle, options?: ImportOptions<BufferUsage>): DeviceBuffer;
+  /** The exporter's buffer, over the same memory. The handle stays the caller's, and may be closed at once. */
+  importBuffer(exported: Importable): DeviceBuffer;
   importBuffer(exported: Importable | ExternalHandle, options: ImportOptions<BufferUsage> = {}): DeviceBuffer {
     if (ExternalHandle.is(exported)) return importBareBuffer(this.#parts, exported as ExternalHandle, options);
     return importResource(this.#parts, exported, 'buffer') as DeviceBuffer;

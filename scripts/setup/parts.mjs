@@ -93,6 +93,7 @@ export const PARTS = {
   'node-20': node(20),
   'node-22': node(22),
   'node-24': node(24),
+  'electron-types': fromNpm('electron', '41.7.1', 'electron.d.ts'),
   ...PLATFORM_PARTS,
 
   loader: installed({ libvulkan1: isPackaged }),

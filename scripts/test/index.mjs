@@ -15,7 +15,8 @@ await main(async () => {
   provide('compiler');
   installDependencies();
   if (process.platform === 'win32') return testOnWindows();
-  for (const name of ['vulkan-headers', 'vma', 'python', 'glslang', 'opengl', 'gstreamer']) offer(name);
+  for (const name of ['vulkan-headers', 'vma', 'python', 'glslang', 'opengl', 'gstreamer', 'electron-types'])
+    offer(name);
   const layer = offer('validation-layer');
   await bundle();
   buildNative();
