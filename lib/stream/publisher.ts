@@ -1,4 +1,4 @@
-import { wrongType } from '../base/arguments.js';
+import { typeError, wrongType } from '../base/arguments.js';
 import { disposedError } from '../base/errors.js';
 import { readSignal, type WaitOptions } from '../base/wait.js';
 import { DeviceBuffer, DeviceImage } from '../device/index.js';
@@ -88,8 +88,7 @@ export class Publisher<Message = unknown, Resource extends FrameResource = Frame
     if (!(resource instanceof DeviceBuffer || resource instanceof DeviceImage)) {
       throw wrongType('a DeviceBuffer or a DeviceImage', 'the result of create()', resource);
     }
-    if (owned.has(resource))
-      throw new TypeError('Expected a new resource from each call of create(), received an old one');
+    if (owned.has(resource)) throw typeError('Expected a new resource from each call of create(), received an old one');
     owned.add(resource);
     try {
       this.#checkLive();
