@@ -97,7 +97,7 @@ export class BlockExports {
     }
     let advice =
       "Give exportable: true to the allocator's createBuffer(), createImage() or allocate(), or in a pool to " +
-      'createPool(); with allocateMemory(), chain a VkExportMemoryAllocateInfo';
+      'createPool(); with allocateMemory(), chain a VkExportMemoryAllocateInfo, and create its resources with the same handleTypes';
     if (exportTypes !== 0 && within !== exportTypes)
       advice = `Create the resource with handleTypes: ${handleTypes.show(exportTypes)}`;
     else if (importKind !== undefined)

@@ -86,6 +86,8 @@ export function rankMemoryTypes(
   throw new VkmemError(
     'ERR_NO_MEMORY_TYPE',
     `No memory type in memoryTypeBits 0x${allowed.toString(16)} has ${memoryProperties.show(required)}; ` +
-      `make some of those preferred instead. The types allowed are:${listed.join('') || ' none'}`,
+      (listed.length === 0
+        ? 'those bits allow no type that this device can use, so give other bits'
+        : `make some of those preferred instead. The types allowed are:${listed.join('')}`),
   );
 }

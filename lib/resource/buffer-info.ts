@@ -10,7 +10,7 @@ import {
   type HandleType,
 } from '../vk/generated/enums.js';
 import type { Mask } from '../vk/names.js';
-import { checkHandleTypes, throwIfNotEnabled, usableBits } from './support.js';
+import { checkHandleTypes, throwIfNotEnabled } from './support.js';
 
 /** `VkBufferCreateInfo`. The sharing mode is exclusive. */
 export interface BufferOptions {
@@ -45,16 +45,7 @@ const CORE_USAGE = 0x1ff;
 
 /** Drivers trust a create info, and this one may come from a peer. */
 export function checkBufferInfo(device: LogicalDevice, info: BufferInfo): void {
-  if ((info.usage & ~CORE_USAGE) !== 0 || info.flags !== 0) {
-    const { features } = device.profile;
-    const usage = usableBits(bufferUsages, { 'shader-device-address': features.bufferDeviceAddress });
-    const flags = usableBits(bufferFlags, {
-      'sparse-binding': features.sparseBinding,
-      protected: features.protectedMemory,
-      'device-address-capture-replay': features.bufferDeviceAddressCaptureReplay,
-    });
-    throwIfNotEnabled(device, bufferUsages, 'usage', info.usage & ~(CORE_USAGE | usage));
-    throwIfNotEnabled(device, bufferFlags, 'flags', info.flags & ~flags);
-  }
+  throwIfNotEnabled(device, bufferUsages, 'usage', info.usage & ~CORE_USAGE);
+  throwIfNotEnabled(device, bufferFlags, 'flags', info.flags);
   if (info.handleTypes !== 0) checkHandleTypes(device, info);
 }

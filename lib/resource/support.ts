@@ -6,30 +6,40 @@ import type { LogicalDevice } from '../driver/logical-device.js';
 import type { CreateInfo } from '../vk/create-info.js';
 import { externalFeatures, handleTypes } from '../vk/generated/enums.js';
 import type { Names } from '../vk/names.js';
+import type { DeviceFeatures } from '../vk/profile.js';
 
 const { exportable, importable } = externalFeatures.values;
 
-export function usableBits<Name extends string>(names: Names<Name>, usable: Partial<Record<Name, boolean>>): number {
-  return names.parseMask(
-    names.all.filter((name) => usable[name]),
-    'flags',
-  );
-}
+/** The usages and create flags that `openDevice` can turn on. */
+const FEATURE_OF: Readonly<Partial<Record<string, keyof DeviceFeatures>>> = {
+  'device-address-capture-replay': 'bufferDeviceAddressCaptureReplay',
+  'shader-device-address': 'bufferDeviceAddress',
+  'sparse-binding': 'sparseBinding',
+  protected: 'protectedMemory',
+};
 
-/** `bits` need a feature or an extension that vkmem did not enable. The owner of an adopted device may have. */
+/** Each of `bits` needs a feature or an extension. Which of those an adopted device has, only its owner knows. */
 export function throwIfNotEnabled<Name extends string>(
   device: LogicalDevice,
   names: Names<Name>,
   member: string,
   bits: number,
 ): void {
+  if (bits === 0) return;
   if (names.unknownBits(bits) !== 0) throw outOfRange('only known bits', member, names.show(bits));
-  if (bits === 0 || device.adopted) return;
-  throw new VkmemError(
-    'ERR_UNSUPPORTED',
-    `${member} has ${names.show(bits)}, whose feature or extension is not enabled; ask for it in openDevice({ features }), ` +
-      'or use adoptDevice() on a device that has it',
-  );
+  if (device.adopted) return;
+  for (const name of names.namesOf(bits)) {
+    const feature = FEATURE_OF[name];
+    if (feature !== undefined && device.profile.features[feature]) continue;
+    const advice =
+      feature === undefined
+        ? 'openDevice() cannot turn it on, so drop it, or use adoptDevice() on a device that has it'
+        : `open the device with features: { ${feature}: true }`;
+    throw new VkmemError(
+      'ERR_UNSUPPORTED',
+      `${member} has ['${name}'], whose feature or extension is not enabled; ${advice}`,
+    );
+  }
 }
 
 export function checkHandleTypes(device: LogicalDevice, info: CreateInfo): void {

@@ -48,7 +48,8 @@ export function checkedParts(
     notTransferable(image, role === 'write' || role === 'target' ? 'write' : 'read', reason);
   const { info, aspects } = selection;
   if (role === 'write' || role === 'read') {
-    if (info.samples > 1) throw refuse(`it has ${info.samples} samples per texel; resolve it into another image`);
+    if (info.samples > 1)
+      throw refuse(`it has ${info.samples} samples per texel; have your own Vulkan code resolve it into another image`);
     if (aspects.length > 1 && isDepthOrStencil(aspects[0]!))
       throw refuse("its depth and its stencil are copied apart; give aspect: 'depth' or 'stencil'");
   }

@@ -6,11 +6,22 @@ import { TRANSFERS } from '../../queue/staging.js';
 import type { ImageInfo } from '../../vk/create-info.js';
 import { formats, imageFlags, imageTilings, imageTypes, imageUsages } from '../../vk/generated/enums.js';
 import type { Names } from '../../vk/names.js';
-import { checkHandleTypes, throwIfNotEnabled, usableBits } from '../support.js';
+import { checkHandleTypes, throwIfNotEnabled } from '../support.js';
 
 const USAGE = imageUsages.values;
 /** 'transfer-src' to 'input-attachment', which every device has; 'storage' with several samples needs a feature. */
 const CORE_USAGE = 0xff;
+const CORE_FLAGS = imageFlags.parseMask(
+  [
+    'mutable-format',
+    'cube-compatible',
+    'alias',
+    '2d-array-compatible',
+    'block-texel-view-compatible',
+    'extended-usage',
+  ],
+  'flags',
+);
 const ATTACHMENT = USAGE['color-attachment'] | USAGE['depth-stencil-attachment'] | USAGE['input-attachment'];
 
 export function checkImageInfo(device: LogicalDevice, info: ImageInfo): void {
@@ -22,17 +33,6 @@ export function checkImageInfo(device: LogicalDevice, info: ImageInfo): void {
 
 /** What does not depend on the image's tiling. */
 export function checkUsageAndShape(device: LogicalDevice, info: ImageInfo): void {
-  const { features } = device.profile;
-  const flags = usableBits(imageFlags, {
-    'mutable-format': true,
-    'cube-compatible': true,
-    alias: true,
-    '2d-array-compatible': true,
-    'block-texel-view-compatible': true,
-    'extended-usage': true,
-    'sparse-binding': features.sparseBinding,
-    protected: features.protectedMemory,
-  });
   if ((info.flags & imageFlags.values.disjoint) !== 0) {
     throw new VkmemError(
       'ERR_UNSUPPORTED',
@@ -41,7 +41,7 @@ export function checkUsageAndShape(device: LogicalDevice, info: ImageInfo): void
   }
   const usage = info.samples === 1 ? CORE_USAGE : CORE_USAGE & ~USAGE.storage;
   throwIfNotEnabled(device, imageUsages, 'usage', info.usage & ~usage);
-  throwIfNotEnabled(device, imageFlags, 'flags', info.flags & ~flags);
+  throwIfNotEnabled(device, imageFlags, 'flags', info.flags & ~CORE_FLAGS);
   checkShape(info);
 }
 
