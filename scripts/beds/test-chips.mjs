@@ -28,7 +28,7 @@ const TESTS = [
   'test/resource/',
   'test/scenarios/sharing',
 ];
-const MAIN_JOBS = [[binOf('vitest'), 'run', ...TESTS], ['examples/main-job/producer.mjs']];
+const MAIN_JOBS = [[binOf('vitest'), 'run', '--reporter=dot', ...TESTS], ['examples/main-job/producer.mjs']];
 const OTHER_JOBS = [['dist/cli.js', 'selftest']];
 
 /** Runs Node on a chip. Returns what it printed if it failed or the layer reported anything, else nothing. */

@@ -16,6 +16,8 @@ namespace drm {
 namespace {
 
 constexpr const char* kAttributeName = "user.gem";
+// A kernel needs no fds for its objects, so ours lie apart, where the tests do not count them.
+constexpr int kFirstOwnFd = 4096;
 constexpr uint64_t kPageSize = 4096;
 // A map offset is kMapMark, the handle, and the offset within the object.
 constexpr int kHandleShift = 36;
@@ -36,6 +38,11 @@ int Control(int fd, int command, int value = 0) {
   return static_cast<int>(Checked(syscall(SYS_fcntl, fd, command, value)));
 }
 
+struct ScopedFd {
+  int value;
+  ~ScopedFd() { syscall(SYS_close, value); }
+};
+
 ino_t InodeOf(int fd) {
   struct stat status{};
   Checked(syscall(SYS_fstat, fd, &status));
@@ -49,8 +56,10 @@ int OwnerOf(int device) {
   return Control(device, F_GETSIG);
 }
 
-/// Takes the lowest free handle, as the kernel does: drivers index arrays by it.
-Object& Add(int device, int memfd) {
+/// Keeps a duplicate of `fd`. Takes the lowest free handle, as the kernel does: drivers index arrays by it.
+Object& Add(int device, int fd) {
+  // A test may have lowered the limit on fds.
+  const int memfd = Control(fd, F_DUPFD_CLOEXEC, getdtablesize() > kFirstOwnFd ? kFirstOwnFd : 0);
   uint32_t handle = 1;
   for (auto each = Objects().begin(); each != Objects().end() && each->first == handle; ++each) handle++;
   return Objects()[handle] = {handle, memfd, OwnerOf(device), InodeOf(memfd)};
@@ -69,7 +78,7 @@ Object& Import(int device, int fd) {
   for (auto& [handle, object] : Objects()) {
     if (object.owner == owner && object.inode == inode) return object;
   }
-  return Add(device, Control(fd, F_DUPFD_CLOEXEC));
+  return Add(device, fd);
 }
 
 }  // namespace
@@ -89,14 +98,10 @@ uint64_t Object::MapOffset() const { return kMapMark | uint64_t{handle} << kHand
 Object& Create(int device, Attributes attributes) {
   attributes.size = (attributes.size + kPageSize - 1) / kPageSize * kPageSize;
   if (attributes.size == 0) throw Errno{EINVAL};
-  const int memfd = memfd_create("gem", MFD_CLOEXEC | MFD_ALLOW_SEALING);
-  if (memfd < 0) throw Errno{ENOMEM};
-  Object& object = Add(device, memfd);
-  if (ftruncate(memfd, static_cast<off_t>(attributes.size)) != 0) {
-    Close(object);
-    throw Errno{ENOMEM};
-  }
-  Control(memfd, F_ADD_SEALS, F_SEAL_GROW | F_SEAL_SHRINK);
+  const ScopedFd memfd{memfd_create("gem", MFD_CLOEXEC | MFD_ALLOW_SEALING)};
+  if (memfd.value < 0 || ftruncate(memfd.value, static_cast<off_t>(attributes.size)) != 0) throw Errno{ENOMEM};
+  Control(memfd.value, F_ADD_SEALS, F_SEAL_GROW | F_SEAL_SHRINK);
+  Object& object = Add(device, memfd.value);
   object.Store(attributes);
   return object;
 }
