@@ -40,6 +40,14 @@ it('every modifier of BGRA and NV12 is imported in another process, with the sam
   }
 });
 
+it('the driver chooses a modifier for NV12 with which it can say where both planes are', ({ skip }) => {
+  const device = real();
+  const options = { format: FRAME_FORMATS.NV12.format, usage: ['sampled'] };
+  skip(device.drmModifiers(options).length === 0, 'the device shares no NV12 image that can be sampled');
+  using frame = new Allocator(device).createImage({ ...options, extent, modifiers: true }).exportDmaBuf();
+  expect(frame.planes[1].offset).toBeGreaterThanOrEqual(extent.width * extent.height);
+});
+
 it('a LINEAR frame at a stride that no GPU has is imported, and copied to an optimal image', async () => {
   const device = real();
   needs(device, 'dma-buf');

@@ -11,7 +11,14 @@ import { externalFeatures, imageTilings } from '../../vk/generated/enums.js';
 import { checkBufferInfo } from '../buffer-info.js';
 import { checkImageInfo, checkUsageAndShape } from './checks.js';
 import type { Modifiers } from './info.js';
-import { canShareInBuffer, fitsInBuffer, imageModifiers, noModifierError, transferBufferInfo } from './modifiers.js';
+import {
+  canShareInBuffer,
+  fitsInBuffer,
+  imageModifiers,
+  noModifierError,
+  planesOf,
+  transferBufferInfo,
+} from './modifiers.js';
 import { handleEnd, linearPlanes, type DrmImageInfo } from './planes.js';
 
 /** A native resource that was made just now, so that the addon still holds its memory requirements. */
@@ -122,15 +129,6 @@ function chooseModifier(
   } finally {
     if (image === undefined) native.destroyResource(id);
   }
-}
-
-/** `first` is the aspect of the first plane. Undefined if the driver gives two planes the same offset. */
-function planesOf({ native }: LogicalDevice, id: number, first: number, count: number) {
-  const planes = Array.from({ length: count }, (_, i) => {
-    const { offset, rowPitch } = native.subresourceLayout(id, 0, 0, first << i);
-    return { handle: 0, offset, stride: rowPitch };
-  });
-  return new Set(planes.map(({ offset }) => offset)).size === count ? planes : undefined;
 }
 
 /**

@@ -6,7 +6,7 @@ import type { LogicalDevice } from '../../driver/logical-device.js';
 import { TRANSFERS } from '../../queue/staging.js';
 import type { ModifierProperties } from '../../validate/rules/image/modifier.js';
 import { showFormat } from '../../validate/show.js';
-import { aspectsOf } from '../../vk/aspects.js';
+import { ASPECT, aspectsOf } from '../../vk/aspects.js';
 import type { BufferInfo, ImageInfo } from '../../vk/create-info.js';
 import { fourccOfFormat, MODIFIER_LINEAR, MODIFIER_TILING, modifierToHex, showModifier } from '../../vk/drm.js';
 import { externalFeatures, formats, imageUsages, type Format, type ImageUsage } from '../../vk/generated/enums.js';
@@ -36,8 +36,8 @@ const FORMAT_TRANSFERS = 0xc000;
 
 export function drmModifiers(device: LogicalDevice, query: unknown): DrmModifier[] {
   const { format, usage = 0 } = options(query, 'query', ['format', 'usage']);
-  // Every format can have this size.
-  const info = frameInfo(formats.parse(format, 'format'), 2, 2, imageUsages.parseMask(usage, 'usage') | TRANSFERS);
+  // Every format can have this size, and no driver lays it out specially for being tiny.
+  const info = frameInfo(formats.parse(format, 'format'), 256, 256, imageUsages.parseMask(usage, 'usage') | TRANSFERS);
   device.checkLive();
   checkUsageAndShape(device, info);
   return usableModifiers(device, info, externalFeatures.values.exportable | externalFeatures.values.importable);
@@ -58,8 +58,35 @@ export function imageModifiers(
     const drm = { fourcc: '', modifier: modifierToHex(each.modifier), planes: [] };
     const limits = native.imageSupport(instance, physical, { ...info, tiling: MODIFIER_TILING, drm }, DMA_BUF);
     if (limits === null || (limits.features & features) === 0) return false;
-    return info.extent.width <= limits.width && info.extent.height <= limits.height;
+    if (info.extent.width > limits.width || info.extent.height > limits.height) return false;
+    return (features & externalFeatures.values.exportable) === 0 || locatesPlanes(device, info, each);
   });
+}
+
+/**
+ * An export has to say where each plane starts. Turnip answers 0 for both planes of a compressed NV12 image
+ * (tu_get_image_subresource_layout), so it cannot export one.
+ */
+function locatesPlanes(device: LogicalDevice, info: ImageInfo, { modifier, planeCount }: ModifierProperties): boolean {
+  if (modifier === MODIFIER_LINEAR || aspectsOf(info.format).length === 1) return true;
+  const { native } = device;
+  const id = native.createImageWithModifiers(
+    device.id,
+    { ...info, tiling: MODIFIER_TILING },
+    BigUint64Array.of(modifier),
+  );
+  const planes = planesOf(device, id, ASPECT.memoryPlane0, planeCount);
+  native.destroyResource(id);
+  return planes !== undefined;
+}
+
+/** `first` is the aspect of the first plane. Undefined if the driver gives two planes the same offset. */
+export function planesOf({ native }: LogicalDevice, id: number, first: number, count: number) {
+  const planes = Array.from({ length: count }, (_, i) => {
+    const { offset, rowPitch } = native.subresourceLayout(id, 0, 0, first << i);
+    return { handle: 0, offset, stride: rowPitch };
+  });
+  return new Set(planes.map(({ offset }) => offset)).size === count ? planes : undefined;
 }
 
 /** A buffer can stand in for a linear image that is only ever copied. */
