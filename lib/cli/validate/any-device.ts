@@ -1,6 +1,5 @@
 // Checks a request when no profile is given. The rules need a device, so they run on made-up ones at the extremes of
 // what Vulkan allows: a rule broken on all of them is broken on any device, and one broken on some depends on which.
-import { ZERO_INITIALIZE_EXTENSION } from '../../validate/capabilities.js';
 import {
   validateAllocateInfo,
   type AllocateFacts,
@@ -8,7 +7,6 @@ import {
   type MemoryAllocateInfo,
   type ValidationResult,
 } from '../../validate/index.js';
-import { identify } from '../../validate/renumbered.js';
 import { handleTypes } from '../../vk/generated/enums.js';
 import { chainLayouts } from '../../vk/generated/structures.js';
 import { HANDLE_TYPE_EXTENSIONS } from '../../vk/handle-type-extensions.js';
@@ -63,7 +61,7 @@ const ABLEST: DeviceProfile = {
   extensions: [
     ...Object.values(chainLayouts).map(({ providedBy }) => providedBy),
     ...Object.values(HANDLE_TYPE_EXTENSIONS),
-    ZERO_INITIALIZE_EXTENSION,
+    'VK_EXT_zero_initialize_device_memory',
   ],
   handleTypes: everyHandleType(false),
 };
@@ -103,7 +101,9 @@ export function validateOnAnyDevice(info: MemoryAllocateInfo, facts: AllocateFac
   const isCertain = ({ vuid }: { readonly vuid: string }): boolean =>
     results.every(({ violations }) => violations.some((violation) => violation.vuid === vuid));
   const doubtful = [
-    ...results.flatMap(({ violations }) => violations.map(({ vuid }) => ({ ...identify(vuid), needs: 'profile' }))),
+    ...results.flatMap(({ violations }) =>
+      violations.map(({ vuid, currentVuid }) => ({ vuid, currentVuid, needs: 'profile' })),
+    ),
     ...results.flatMap(({ unchecked }) => unchecked),
   ];
   return {

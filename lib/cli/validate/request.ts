@@ -1,6 +1,5 @@
 // Turns an allocate info as people write it into the library's form: one flat chain, tagged by structure names.
 import { object, outOfRange, string, unknownName, wrongType } from '../../base/arguments.js';
-import { INVALID_HANDLE_VALUE } from '../../chain/win32.js';
 import type { MemoryAllocateInfo } from '../../validate/index.js';
 import { allocateInfoLayout, chainLayouts } from '../../vk/generated/structures.js';
 import * as spell from './spelling.js';
@@ -37,7 +36,7 @@ const SPELLINGS: Readonly<Record<string, Spelling>> = {
     typeof value === 'string' && /^\s*-[1-9]\d*\s*$/.test(value) ? Number(value) : single()(value, path),
   HANDLE: (value, path) =>
     value === -1 || value === '-1' || value === 'INVALID_HANDLE_VALUE'
-      ? INVALID_HANDLE_VALUE
+      ? BigInt.asUintN(64, -1n)
       : spell.address(value, path),
   LPCWSTR: (value) => (value === 'NULL' || value === 0 ? null : value),
   'SECURITY_ATTRIBUTES*': spell.nullOr((value, path) => {
