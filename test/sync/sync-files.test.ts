@@ -1,8 +1,9 @@
 // What can be shown of sync files without a kernel that makes them. test/guest/fences.mjs has the pending ones.
 import { randomUUID } from 'node:crypto';
 import { openSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { expect } from 'vitest';
+import { constants, tmpdir } from 'node:os';
+import { expect, onTestFinished, vi } from 'vitest';
+import { addonPart } from '../../lib/handles/addon.js';
 import { Allocator, connect, ExternalHandle, listen } from '../../lib/index.js';
 import { errorOf, expectBytes, onLinux, pattern, real, scripted, vuidsOf } from '../support/helpers.js';
 import { countFds } from '../support/resources.mjs';
@@ -70,4 +71,40 @@ onLinux.each([
   const before = countFds();
   expect(errorOf(() => device.importSemaphore(handle)).code).toBe('ERR_INVALID_HANDLE');
   expect([countFds(), driver.calls.vkImportSemaphoreFdKHR]).toEqual([before, undefined]);
+});
+
+/** No kernel here shows these calls' effects, so the tests watch the addon's side of them. */
+function watchKernel(call) {
+  const spy = vi.spyOn(addonPart('fences'), call);
+  onTestFinished(() => spy.mockRestore());
+  return spy;
+}
+
+onLinux('a sync file whose fence has failed does not let the transfer through', async () => {
+  const { device } = scripted(WITHOUT_EXTENSION);
+  const status = watchKernel('syncFileStatus').mockReturnValue(0);
+  using handle = ExternalHandle.adopt('sync-fd', openSync('/dev/null', 'r'));
+  const reading = bufferOn(device).read({ waitSemaphores: [device.importSemaphore(handle)] });
+  status.mockReturnValue(-constants.errno.ETIMEDOUT);
+  await expect(reading).rejects.toMatchObject({ code: 'ERR_SYSTEM', message: expect.stringContaining('timed out') });
+});
+
+onLinux("the host's access to a dma-buf is bracketed, and the queue's is not", async () => {
+  const { device } = scripted();
+  const options = { size: 64, usage: ['storage-buffer'], hostAccess: 'random', exportable: ['dma-buf'] } as const;
+  using exported = new Allocator(device).createBuffer(options).export('dma-buf');
+  const frame = device.importBuffer(exported);
+  const sync = watchKernel('syncDmaBuf');
+  const calls = () =>
+    sync.mock.calls.splice(0).map(([, write, end]) => `${end ? 'end' : 'start'} ${write ? 'write' : 'read'}`);
+
+  await frame.write(pattern(1, 64));
+  await frame.read();
+  expect(calls()).toEqual(['start write', 'end write', 'start read', 'end read']);
+  await frame.copyTo(bufferOn(device));
+  const access = await frame.beginHostAccess({ write: true });
+  expect(calls()).toEqual(['start write']);
+  access.dispose();
+  access.dispose();
+  expect(calls()).toEqual(['end write']);
 });
