@@ -37,6 +37,7 @@ export abstract class SemaphoreState {
   readonly #id: number | undefined;
   /** Those of `pending` that are holding their calls up now. */
   readonly #awaited = new Map<Operation, Wait<void>>();
+  #updateQueued = false;
   #disposed = false;
 
   /** Takes over `id`, the addon's id of the `VkSemaphore`. A sync file needs none. */
@@ -136,8 +137,15 @@ export abstract class SemaphoreState {
     return false;
   }
 
-  /** Lets the calls go on whose operations have become ready. */
+  /** Lets the calls go on whose operations have become ready. Many changes in one tick cost one look at them all. */
   protected update(): void {
+    if (this.#updateQueued) return;
+    this.#updateQueued = true;
+    queueMicrotask(() => this.#resolveReady());
+  }
+
+  #resolveReady(): void {
+    this.#updateQueued = false;
     if (this.#disposed) return;
     try {
       for (const [operation, wait] of this.#awaited) {
@@ -153,11 +161,7 @@ export abstract class SemaphoreState {
 
   /** Ends every call that has an operation pending. */
   protected fail(error: unknown): void {
-    // Forgotten first, or each abort would have the remaining operations try the same again.
-    const failed = [...this.pending];
-    this.pending.clear();
-    this.#awaited.clear();
-    for (const { controller } of failed) controller.abort(error);
+    for (const { controller } of this.pending) controller.abort(error);
   }
 
   protected fetchHandle(type: SemaphoreHandleType): number {

@@ -37,7 +37,9 @@ export class TimelineState extends SemaphoreState {
   protected describe(operation: Operation): Omit<SemaphoreUse, 'path' | 'value'> {
     const current = this.readValue();
     if (operation.kind === 'wait') return { current };
-    const values = [...this.before(operation)].flatMap(({ kind, value }) => (kind === 'signal' ? (value ?? []) : []));
+    const values: bigint[] = [];
+    for (const { kind, value } of this.before(operation))
+      if (kind === 'signal' && value !== undefined) values.push(value);
     return { current, pending: values.length > 0 ? [values[0]!, values.at(-1)!] : undefined };
   }
 

@@ -15,7 +15,7 @@ using std::chrono_literals::operator""ms;
 constexpr std::chrono::nanoseconds kTimeout = 20ms;
 
 // A signal may go to another waiter of the same payload, so it is repeated. This gives up after about two seconds.
-constexpr int kChecksPerSignal = 200;
+constexpr int kChecksPerSignal = 20;
 constexpr int kMostChecks = 2000;
 
 }  // namespace
