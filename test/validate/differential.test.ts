@@ -5,7 +5,13 @@ import { afterAll, expect, test, vi } from 'vitest';
 import { openDevice } from '../../lib/index.js';
 import { layerEnvironment, outsideLayerGate } from '../support/layer.mjs';
 import { hasTestDriver, TestDriver } from '../support/test-driver.mjs';
-import { BEYOND_THE_LAYER, STOPS_THE_LAYER, UNDER_ANOTHER_NUMBER, UNREAD_BY_LAYER } from './layer-differences.js';
+import {
+  BEYOND_THE_LAYER,
+  isFalseReport,
+  STOPS_THE_LAYER,
+  UNDER_ANOTHER_NUMBER,
+  UNREAD_BY_LAYER,
+} from './layer-differences.js';
 import { DEVICES, makeObjects, MEMORY, randomRequests, withObjects } from './random-chains.js';
 
 const CHAINS = Number(process.env.VKMEM_TEST_CHAINS ?? 2000);
@@ -33,11 +39,12 @@ function asLayerReadsIt({ pNext, ...head }) {
   return { ...head, pNext: pNext.filter(isFirst).filter(({ sType }) => !UNREAD_BY_LAYER.test(sType)) };
 }
 
-function compare(device, info, theirs) {
+function compare(device, info, reported) {
   const judge = (request) => device.validate(request).violations.map(({ vuid, currentVuid = vuid }) => currentVuid);
   const ofWhole = judge(info);
   const ofRead = judge(asLayerReadsIt(info));
   const ours = [...ofWhole, ...ofRead];
+  const theirs = reported.filter((vuid) => ours.includes(vuid) || !isFalseReport(vuid, info));
   if (theirs.length > 0) expect(ofWhole, 'the layer objects to a request that vkmem accepts').not.toEqual([]);
 
   const isRenumbered = (vuid) =>

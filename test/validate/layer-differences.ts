@@ -6,6 +6,10 @@ export const UNREAD_BY_LAYER = /Win32|Metal|ANDROID|FUCHSIA|QNX|OHOS/;
 /** Once the layer meets a structure for the second time, it checks only part of the chain. */
 export const STOPS_THE_LAYER = 'VUID-VkMemoryAllocateInfo-sType-unique';
 
+/** For 10760 the layer takes a structure whose handleType is 0 for an import, which by the specification it is not. */
+export const isFalseReport = (vuid, { pNext }) =>
+  vuid.endsWith('10760') && pNext.some(({ handleType }) => handleType === 0);
+
 /** Errors of the layer that vkmem reports under one of the `ours` rules. */
 export const UNDER_ANOTHER_NUMBER = [
   {

@@ -29,12 +29,16 @@ export const DEVICES = [
     devices: [{}, {}],
     group: 0,
     instanceExtensions: ['VK_NV_external_memory_capabilities'],
-    extensions: each(['VK_NV_dedicated_allocation', 'VK_NV_external_memory'], true),
+    extensions: each(
+      ['VK_NV_dedicated_allocation', 'VK_NV_external_memory', 'VK_EXT_zero_initialize_device_memory'],
+      true,
+    ),
+    features: { zeroInitializeDeviceMemory: true },
     handleTypes: { 'host-allocation': { memoryTypeBits: 0b110 }, 'dma-buf': { memoryTypeBits: 0b011 } },
     options: {
       deviceGroup: true,
       features: each(
-        FEATURES.filter((name) => !/^(screen|tile|zero)|Alignment$/.test(name)),
+        FEATURES.filter((name) => !/^(screen|tile)|Alignment$/.test(name)),
         true,
       ),
     },
@@ -52,6 +56,7 @@ export const DEVICES = [
       [
         'VK_EXT_external_memory_dma_buf',
         'VK_EXT_external_memory_host',
+        'VK_EXT_image_drm_format_modifier',
         'VK_EXT_memory_priority',
         'VK_KHR_buffer_device_address',
       ],
@@ -102,7 +107,7 @@ export function randomRequests(objects) {
     );
   const onLinux = fc.oneof(
     structure('VkMemoryAllocateFlagsInfo', {
-      flags: mostly([0, 1, 2, 3, 4, 5, 6, 7], [2 ** 20]),
+      flags: mostly([0, 1, 2, 3, 4, 5, 6, 7], [8, 9, 2 ** 20]),
       deviceMask: mostly([1, 2, 3], [0, 4, 2 ** 31]),
     }),
     structure('VkExportMemoryAllocateInfo', {
