@@ -59,25 +59,30 @@ export function imageModifiers(
     const limits = native.imageSupport(instance, physical, { ...info, tiling: MODIFIER_TILING, drm }, DMA_BUF);
     if (limits === null || (limits.features & features) === 0) return false;
     if (info.extent.width > limits.width || info.extent.height > limits.height) return false;
-    return (features & externalFeatures.values.exportable) === 0 || locatesPlanes(device, info, each);
+    return (features & externalFeatures.values.exportable) === 0 || canCreateWith(device, info, each);
   });
 }
 
 /**
- * An export has to say where each plane starts. Turnip answers 0 for both planes of a compressed NV12 image
- * (tu_get_image_subresource_layout), so it cannot export one.
+ * Whether an image really gets a modifier that the driver lists for it, and says where its planes start.
+ * - NVK panics if it has to choose a modifier for a format of several planes (nil_format), so it is not even tried.
+ * - Honeykrisp chooses no modifier at all if a plane is too small to compress (choose_drm_format_mod).
+ * - Turnip answers 0 for both planes of a compressed NV12 image (tu_get_image_subresource_layout).
  */
-function locatesPlanes(device: LogicalDevice, info: ImageInfo, { modifier, planeCount }: ModifierProperties): boolean {
-  if (modifier === MODIFIER_LINEAR || aspectsOf(info.format).length === 1) return true;
-  const { native } = device;
+function canCreateWith(device: LogicalDevice, info: ImageInfo, { modifier, planeCount }: ModifierProperties): boolean {
+  const { native, profile } = device;
+  if (profile.driver.startsWith('NVK') && aspectsOf(info.format).length > 1) return false;
+  if (modifier === MODIFIER_LINEAR) return true;
   const id = native.createImageWithModifiers(
     device.id,
     { ...info, tiling: MODIFIER_TILING },
     BigUint64Array.of(modifier),
   );
-  const planes = planesOf(device, id, ASPECT.memoryPlane0, planeCount);
-  native.destroyResource(id);
-  return planes !== undefined;
+  try {
+    return native.imageModifier(id) === modifier && planesOf(device, id, ASPECT.memoryPlane0, planeCount) !== undefined;
+  } finally {
+    native.destroyResource(id);
+  }
 }
 
 /** `first` is the aspect of the first plane. Undefined if the driver gives two planes the same offset. */

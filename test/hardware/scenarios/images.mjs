@@ -105,6 +105,36 @@ export const scenarios = {
     });
   },
 
+  async 'frames of each layout and of tiny sizes are shared with the modifiers that the driver lists'(t) {
+    const [exporter, importer] = [0, 1].map(() => scoped(t, openTestDevice()));
+    if (!sharedTypes(exporter).includes('dma-buf')) return t.skip('the driver exports no dma-buf here');
+    const allocator = new Allocator(exporter);
+    const usage = ['transfer-src', 'transfer-dst'];
+    const formats = FORMATS.filter((format) => /^(r8-|b8|r16g16b16a16|g)/.test(format));
+    await forEachCase(
+      {
+        format: formats,
+        size: [
+          [2, 2],
+          [333, 21],
+        ],
+      },
+      async ({ format, size }, seed) => {
+        const extent = extentOf(format, size);
+        const bytes = packedSize(format, extent);
+        const listed = exporter.drmModifiers({ format }).map(({ modifier }) => [modifier]);
+        // The first and the last stand for all: modifiers.test.ts has every one.
+        for (const modifiers of [true, listed[0], listed.at(-1)]) {
+          const image = tryCreate(allocator, { format, extent, usage, modifiers });
+          assert.ok(image || modifiers !== true, 'No modifier was chosen');
+          if (!image) continue;
+          await image.write(pattern(seed, bytes));
+          assertPattern(await importer.importDmaBuf(scoped(t, image.exportDmaBuf())).read(), seed, bytes);
+        }
+      },
+    );
+  },
+
   async 'every level and layer of a shared 1D, 2D, 3D or cube image has its own texels'(t) {
     const [exporter, importer] = [0, 1].map(() => scoped(t, openTestDevice()));
     const allocator = new Allocator(exporter);
