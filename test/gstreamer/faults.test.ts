@@ -1,7 +1,7 @@
 // What no real pipeline sends.
-import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { readCaps } from '../../lib/gstreamer/caps.js';
 import {
   COMMAND,
@@ -13,7 +13,7 @@ import {
 } from '../../lib/gstreamer/commands.js';
 import { publish, subscribe } from '../../lib/gstreamer/index.js';
 import { closeAll } from '../../lib/handles/native.js';
-import { Allocator, VkmemError } from '../../lib/index.js';
+import { Allocator, DeviceImage, VkmemError } from '../../lib/index.js';
 import { assertWaits, until } from '../stream/support/streams.mjs';
 import { COPYABLE, expectBytes, onLinux, pattern, real, scripted } from '../support/helpers.js';
 import { countFds } from '../support/resources.mjs';
@@ -150,6 +150,26 @@ onLinux('a frame with a semaphore leaves when it is finished, and dispose ends t
   await assertWaits(never);
   stream.dispose();
   await expect(never).rejects.toMatchObject({ code: 'ERR_DISPOSED' });
+});
+
+onLinux('where the runtime forbids map(), frames still cross in both directions', async () => {
+  const [device, at] = [real(), temporaryPaths()];
+  using _map = vi.spyOn(DeviceImage.prototype, 'map').mockImplementation(() => {
+    throw new VkmemError('ERR_UNSUPPORTED', 'This runtime forbids it');
+  });
+  const image = { ...IMAGE, extent: { width: 7, height: 4 }, tiling: 'linear', hostAccess: 'random' };
+  using stream = await publish(at('socket'), { create: () => new Allocator(device).createImage(image) });
+  const frame = await stream.acquire();
+  await frame.resource.write(pattern(3, 28));
+  await frame.send();
+  using subscription = await subscribe(stream.path, { device });
+  expectBytes(await (await subscription.receive()).resource.read(), pattern(3, 28));
+});
+
+test("importing 'vkmem' loads none of it", () => {
+  const bundle = (name) => readFileSync(new URL(`../../dist/${name}.bundle.js`, import.meta.url), 'utf8');
+  expect(bundle('gstreamer')).toContain('GstVideoMeta');
+  expect(bundle('index')).not.toMatch(/GstVideoMeta|\.\/gstreamer/);
 });
 
 onLinux('what GStreamer cannot be sent is refused', async () => {

@@ -1,6 +1,6 @@
 // Against Debian's own gst-launch-1.0, with frames in system memory. test/guest/gstreamer.mjs has the dma-bufs.
 import { closeSync, openSync, readFileSync, writeFileSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { encodeBuffer, encodeCaps } from '../../lib/gstreamer/commands.js';
 import { VIDEO_FORMATS } from '../../lib/gstreamer/formats.js';
 import { publish, subscribe } from '../../lib/gstreamer/index.js';
@@ -50,6 +50,7 @@ async function collect(path, options) {
 describe.runIf(hasGStreamer)('GStreamer', () => {
   test('frames from unixfdsink equal those that filesink writes, with their times, until the end', async () => {
     const [device, at] = [real(), temporaryPaths()];
+    using write = vi.spyOn(DeviceImage.prototype, 'write');
     const started = process.hrtime.bigint();
     const collecting = PADDED.map(({ name }) => collect(at(name), { device }));
     const chains = PADDED.flatMap(({ name, width }) => {
@@ -72,13 +73,16 @@ describe.runIf(hasGStreamer)('GStreamer', () => {
       expect(frames[2].pts).toBeGreaterThan(started);
     });
     expect(device.usage().allocationCount).toBe(0);
+    // That would be a second copy.
+    expect(write).not.toHaveBeenCalled();
   });
 
   test.each([
     ['mapped', { tiling: 'linear', hostAccess: 'random' }],
     ['read', { tiling: 'linear' }],
-  ])('frames to unixfdsrc equal those that were written, from an image that is %s', async (_, options) => {
+  ])('frames to unixfdsrc equal those that were written, from an image that is %s', async (how, options) => {
     const [allocator, at] = [new Allocator(real()), temporaryPaths()];
+    using read = vi.spyOn(DeviceImage.prototype, 'read');
     const streams = await Promise.all(
       PADDED.map(({ name, format, width }) => {
         const image = { format, extent: { width, height: HEIGHT }, usage: COPYABLE, ...options };
@@ -100,6 +104,7 @@ describe.runIf(hasGStreamer)('GStreamer', () => {
     }
     await expectSuccess(pipeline);
 
+    expect(read.mock.calls.length > 0).toBe(how === 'read');
     for (const each of PADDED) {
       const file = readFileSync(at(`${each.name}.raw`));
       expect(file.length).toBe(8 * each.size);

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { connect, ExportedMemory, listen } from 'vkmem';
+import { Allocator, connect, ExportedMemory, listen } from 'vkmem';
 import { fill, pair, ROLES, scoped, startRole, uniqueName } from '../support/channels.mjs';
 import { bufferHolding, leavesNoHandle, openAnyDevice, textOf } from '../support/memory.mjs';
 
@@ -33,7 +33,9 @@ export const scenarios = {
     async ({ own, device, buffer, exported }) => {
       const [a, b] = await pair(own);
       const image = device.createImage({ format: 'r8-unorm', extent: { width: 1, height: 1 }, usage: ['sampled'] });
-      for (const wrong of [exported, exported.handle, buffer, buffer.memory, image]) {
+      const allocation = new Allocator(device).allocate({ size: 16, alignment: 16, memoryTypeBits: 1 });
+      const semaphore = device.createSemaphore();
+      for (const wrong of [exported, exported.handle, buffer, buffer.memory, image, allocation, semaphore]) {
         for (const message of [wrong, { frame: wrong }, { frames: [1, wrong] }]) {
           await assert.rejects(a.send(message), { name: 'TypeError', message: /in the attachments/ });
         }
