@@ -22,8 +22,9 @@ function settings(name, entry) {
       reportFileName: name,
       reportFolder: join(root, 'test/api'),
       reportTempFolder: join(root, 'build/api'),
-      // A type that is only reachable through an exported one is part of the contract all the same.
-      includeForgottenExports: true,
+      // A type that is only reachable through an exported one is part of the contract all the same. Those that
+      // vkmem/gstreamer reaches are in the main report already.
+      includeForgottenExports: name !== 'vkmem-gstreamer',
     },
     messages: {
       compilerMessageReporting: { default: { logLevel: 'error' } },
