@@ -40,7 +40,7 @@ const BUILD = process.env.VKMEM_TEST_BUILD ?? fileURLToPath(new URL('../../build
 const FOLDER = resolve(BUILD, 'test-driver');
 const LIBRARY = join(FOLDER, `vkmem_test_driver.${process.platform === 'win32' ? 'dll' : 'so'}`);
 
-/** False where the Vulkan 1.4.309 headers could not be had, so that the driver was not built: skip the test. */
+/** False where the Vulkan headers could not be had, so that the driver was not built: skip the test. */
 export const hasTestDriver = existsSync(LIBRARY);
 
 let native;
