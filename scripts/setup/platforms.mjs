@@ -15,16 +15,17 @@ export const PLATFORM_PARTS = {
     standalone: true,
     describe: (folder) => ({ folder }),
   }),
-  // What Node needs to run, and a driver: that release's lavapipe has only Vulkan 1.0.
-  bullseye: unpacked('bullseye', {
-    packages: ['libc6', 'libgcc-s1', 'libstdc++6', 'libvulkan1', 'chromium-common'],
+  // What Node needs to run. That release has no software driver of Vulkan 1.1.
+  bullseye: unpacked('bullseye-libraries', {
+    packages: ['libc6', 'libgcc-s1', 'libstdc++6'],
     suite: 'bullseye',
     standalone: true,
     describe(folder) {
       const folders = [libraries(folder).replace('usr/', ''), libraries(folder)].map((name) => join(folder, name));
       return {
         launcher: [join(folders[0], 'ld-2.31.so'), '--library-path', folders.join(':')],
-        env: selectDriver(join(folder, 'usr/lib/chromium/vk_swiftshader_icd.json')),
+        // A missing function then fails the load, and not its first call.
+        env: { LD_BIND_NOW: '1' },
       };
     },
   }),

@@ -114,28 +114,34 @@ describe('the prebuilds', () => {
   });
 });
 
-describe('on other systems, the selftest passes', () => {
+describe('on other systems', () => {
   let project;
   beforeAll(() => void (project = installInto(join(scratch, 'travelling'), tarball, { flags: ['--ignore-scripts'] })));
 
-  test("on Debian 11's C library", () => {
+  test("the prebuild loads on Debian 11's C library, sends a message and throws", () => {
     const node = writeLauncher(join(scratch, 'bullseye'), provide('bullseye'), provide('node-20').path);
     expect(project.node(['-p', 'process.report.getReport().header.glibcVersionRuntime'], node)).toBe('2.31');
-    expect(project.command(['selftest'], node)).toMatch(SELFTEST_PASSED);
+    const program = `import { connect, listen, listDevices } from 'vkmem';
+      const server = await listen('bullseye-' + process.pid);
+      await (await connect(server.path)).send('sent');
+      console.log((await (await server.accept()).receive()).message);
+      try { listDevices({ library: 'absent' }) } catch (error) { console.log(error.code) }`;
+    writeFileSync(join(project.folder, 'program.mjs'), program);
+    expect(project.node(['program.mjs'], node)).toBe('sent\nERR_NO_LOADER');
   });
 
-  test('on arm64, under QEMU', () => {
+  test('the selftest passes on arm64, under QEMU', () => {
     provide('qemu');
     const node = writeLauncher(join(scratch, 'arm64'), provide('arm64'), provide('arm64-node').path);
     expect(project.node(['-p', 'process.arch'], node)).toBe('arm64');
     expect(project.command(['selftest', '--timeout', '300'], node)).toMatch(SELFTEST_PASSED);
   });
 
-  test('on Bun', () => {
+  test('the selftest passes on Bun', () => {
     expect(project.command(['selftest'], provide('bun').path)).toMatch(SELFTEST_PASSED);
   });
 
-  test('on Deno', () => {
+  test('the selftest passes on Deno', () => {
     const args = ['run', '--allow-all', 'node_modules/vkmem/dist/cli.js', 'selftest'];
     expect(project.node(args, provide('deno').path)).toMatch(SELFTEST_PASSED);
   });
@@ -173,7 +179,7 @@ describe('installed without scripts or a compiler', () => {
     const dist = join(plain.installed, 'dist');
     const bundles = readdirSync(dist).filter((name) => name.endsWith('.js'));
     const defining = (name) =>
-      bundles.filter((file) => readFileSync(join(dist, file), 'utf8').includes(`var ${name} = class`));
+      bundles.filter((file) => new RegExp(`\\b${name}\\s*=\\s*class\\b`).test(readFileSync(join(dist, file), 'utf8')));
     expect([defining('Device'), defining('VkmemError')]).toEqual([['index.bundle.js'], ['errors.js']]);
   });
 });
