@@ -47,7 +47,8 @@ describe.skipIf(!hasTestDriver)('the test driver reads back', () => {
     );
     const values = bare.pNext.flatMap((link) => Object.values(link).slice(1));
     expect(values).toHaveLength(SAMPLES.flatMap(({ given }) => Object.keys(given).slice(1)).length);
-    expect(values.filter(Boolean)).toEqual([]);
+    // Only dwAccess has another default, since a handle with no rights is of no use.
+    expect(values.filter(Boolean)).toEqual([0x10000000, 0x80000001]);
     expect(none.pNext).toEqual([]);
   });
 
