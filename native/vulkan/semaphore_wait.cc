@@ -9,10 +9,8 @@
 namespace vkmem {
 namespace {
 
-using std::chrono_literals::operator""ms;
-
 // How long a timeline's thread may take to notice that it is to stop. A signal ends its wait at once all the same.
-constexpr std::chrono::nanoseconds kTimeout = 20ms;
+constexpr std::chrono::nanoseconds kTimeout = std::chrono::milliseconds(20);
 
 // A signal may go to another waiter of the same payload, so it is repeated. This gives up after about two seconds.
 constexpr int kChecksPerSignal = 20;
@@ -71,7 +69,7 @@ VkResult SemaphoreWait::Join(std::shared_ptr<SemaphoreWait> wait) {
       return VK_TIMEOUT;                     // NOLINT(clang-analyzer-cplusplus.NewDeleteLeaks)
     }
     if (check % kChecksPerSignal == 0) wait->SignalProxy();
-    std::this_thread::sleep_for(1ms);
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
   wait->thread_.join();
   return wait->result_;
