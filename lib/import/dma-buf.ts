@@ -73,7 +73,7 @@ function readPlanes(value: unknown): { fd: number | ExternalHandle; offset: numb
     if (!isDmaBuf && typeof fd !== 'number')
       throw wrongType("a number or a 'dma-buf' ExternalHandle", `${name}.fd`, fd);
     return {
-      fd: isDmaBuf ? (fd as ExternalHandle) : integer(fd, `${name}.fd`, 0, 0x7fffffff),
+      fd: isDmaBuf ? fd : integer(fd, `${name}.fd`, 0, 0x7fffffff),
       offset: integer(offset, `${name}.offset`),
       stride: uint32(stride, `${name}.stride`),
     };

@@ -50,7 +50,7 @@ export class DeviceBuffer extends DeviceResource {
   }
 
   /** Copies `size` bytes (default: to the end) from `offset` (default 0), in the same ways as {@link write}. */
-  async read(offset?: number | bigint | ReadOptions, size?: number | bigint): Promise<Uint8Array> {
+  async read(offset?: number | bigint | ReadOptions<ArrayBufferView>, size?: number | bigint): Promise<Uint8Array> {
     const range = readRange(offset, size, READ_KEYS);
     const [start, bytes] = readTarget(range, this.size);
     await this.#copy('read', start, bytes, range.sync);

@@ -12,11 +12,11 @@ export interface WriteOptions extends SyncOptions {
 }
 
 /** What `read` reads. */
-export interface ReadOptions extends WriteOptions {
+export interface ReadOptions<Into extends ArrayBufferView = Uint8Array> extends WriteOptions {
   /** In bytes. Default: as many as `into` holds, or without that all from `offset` on. */
   readonly size?: number | bigint;
   /** A typed array or a DataView to fill, whose bytes `read` then gives. Default: a new array. */
-  readonly into?: ArrayBufferView;
+  readonly into?: Into;
 }
 
 type Key = keyof ReadOptions | keyof TexelOptions;

@@ -194,7 +194,7 @@ describe.runIf(process.platform === 'linux')('importDmaBuf', () => {
     ['a format that is not the fourcc', () => ({ format: BGRA }), 'ERR_INVALID_DESCRIPTOR', /'NV12' is 'g8-/],
     ['a lacking modifier', () => ({ modifier: 5n }), 'ERR_UNSUPPORTED', /0x0{15}5; it takes LINEAR, 0x7e0+1, 0x7e0+2/],
     ['the implicit modifier', () => ({ modifier: INVALID }), 'ERR_UNSUPPORTED', /DRM_FORMAT_MOD_INVALID/],
-    ['no modifier', () => ({ modifier: undefined }), undefined, /a bigint for modifier/],
+    ['no modifier', () => ({ modifier: undefined }), 'ERR_INVALID_ARG_TYPE', /a bigint for modifier/],
     ['a closed fd', plane(1, { fd: 999_999 }), 'ERR_INVALID_HANDLE', /fd 999999/],
   ])('refuses %s before the driver sees it', (_, change, code, message) => {
     const { driver, device } = scripted();
@@ -281,7 +281,7 @@ describe.runIf(process.platform === 'linux')('an image with modifiers', () => {
   ])('is refused with %o', (options, message) => {
     const { driver, device } = scripted();
     expect(() => create(device, options)).toThrow(message);
-    expect(driver.calls.vkCreateImage).toBeUndefined();
+    expect(driver.live).toEqual({ instance: 1, device: 1 });
   });
 
   it('crosses a channel to another GPU with all its planes, and its DmaBuf outlives it', async () => {
@@ -301,6 +301,12 @@ describe.runIf(process.platform === 'linux')('an image with modifiers', () => {
     dmaBuf.dispose();
     expect(countFds()).toBe(before);
     expect(errorOf(() => device.importDmaBuf(dmaBuf)).code).toBe('ERR_DISPOSED');
+  });
+
+  it('is refused by a pool that does not export dma-bufs', () => {
+    const options = { format: BGRA, extent: EXTENT, usage: ['sampled'] };
+    const pool = new Allocator(scripted().device).createPool({ sample: options, exportable: true });
+    expect(() => pool.createImage({ ...options, modifiers: true })).toThrow(/dma-buf/);
   });
 
   it('lies at its own offset in a pool', async () => {

@@ -82,6 +82,14 @@ describe.each(DEVICES)('on %s', (_, open) => {
     await expect(image.read(25, 2)).rejects.toThrow(/a multiple of the texel size, 2 for offset/);
   });
 
+  it('subresourceLayout finds a plane in the mapped bytes', async () => {
+    const options = { format: NV12, extent: { width: 6, height: 4 }, usage: COPYABLE, tiling: 'linear' };
+    const image = new Allocator(open()).createImage({ ...options, hostAccess: 'random' });
+    await image.write(pattern(0, 36));
+    const { offset, rowPitch } = image.subresourceLayout({ plane: 1 });
+    expectBytes(new Uint8Array(image.map(), offset + rowPitch, 6), pattern(0, 36).subarray(30));
+  });
+
   it('a box of a 3D image is read with a row pitch, and copied into a layer', async () => {
     const allocator = new Allocator(open());
     const options = { format: 'r8-unorm', extent: { width: 5, height: 4, depth: 3 }, usage: COPYABLE };
@@ -120,6 +128,9 @@ describe.each(DEVICES)('on %s', (_, open) => {
     await a.write(pattern(0, 64));
     const [, copied] = await Promise.all([a.copyTo(b), b.read()]);
     expectBytes(copied, pattern(0, 64));
+    const words = new Uint32Array(4);
+    await b.read({ offset: 8, into: words.subarray(1) });
+    expect([...words]).toEqual([0, ...new Uint32Array(pattern(0, 64).slice(8, 20).buffer)]);
     await a.copyTo(a, { source: { offset: 1, size: 31 }, target: { offset: 32 } });
     expectBytes(await a.read(32, 31), pattern(0, 64).subarray(1, 32));
   });

@@ -146,7 +146,10 @@ export class DeviceImage extends DeviceResource {
   }
 
   /** Copies texels out as {@link write} copies them in: by default all of the first level of the first layer. */
-  async read(offset?: number | bigint | (ReadOptions & TexelOptions), size?: number | bigint): Promise<Uint8Array> {
+  async read(
+    offset?: number | bigint | (ReadOptions<ArrayBufferView> & TexelOptions),
+    size?: number | bigint,
+  ): Promise<Uint8Array> {
     return await readImage(this, readRange(offset, size, READ_KEYS));
   }
 
