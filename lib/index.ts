@@ -1,13 +1,6 @@
 import './base/globals.js';
 
-export {
-  ValidationError,
-  VkmemError,
-  VulkanError,
-  type ErrorCode,
-  type RuleIdentifier,
-  type Violation,
-} from './base/errors.js';
+export { ValidationError, VkmemError, VulkanError, type ErrorCode, type Violation } from './base/errors.js';
 export type { WaitOptions } from './base/wait.js';
 export type * from './chain/index.js';
 export type { Unchecked, ValidationResult } from './validate/check.js';
@@ -25,7 +18,6 @@ export type {
   ImageType,
   ImageUsage,
   MemoryAllocateFlag,
-  MemoryHeapFlag,
   MemoryPropertyFlag,
   SemaphoreHandleType,
 } from './vk/generated/enums.js';
@@ -36,6 +28,7 @@ export type {
   DeviceProfile,
   ExternalSupport,
   HandleTypeSupport,
+  MemoryHeapFlag,
   SemaphoreSupport,
 } from './vk/profile.js';
 export * from './handles/index.js';

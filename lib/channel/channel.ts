@@ -22,8 +22,8 @@ export interface Received<Message = unknown> {
   readonly message: Message;
   /** The memory that was attached, in the order sent. It is the receiver's to dispose. */
   readonly attachments: ExportedMemory[];
-  /** The semaphores that were attached, in the order sent. They are the receiver's to dispose. */
-  readonly semaphores: ExportedSemaphore[];
+  /** The semaphores that were attached, in the order sent, for the receiver to dispose. A channel always gives it. */
+  readonly semaphores?: ExportedSemaphore[];
 }
 
 /** The process at the other end, as the operating system reported it when the channel was made. */
@@ -49,9 +49,11 @@ let readBuffer: Buffer | undefined;
  * while a `send` or `receive` is waiting. `Incoming` and `Outgoing` are the types of the messages, which only the
  * compiler checks.
  */
-export class Channel<Incoming = unknown, Outgoing = Incoming> implements AsyncIterable<Received<Incoming>>, Disposable {
+export class Channel<Incoming = unknown, Outgoing = Incoming>
+  implements AsyncIterable<Required<Received<Incoming>>>, Disposable
+{
   readonly #endpoint: Endpoint;
-  readonly #inbox: Mailbox<Received<Incoming>>;
+  readonly #inbox: Mailbox<Required<Received<Incoming>>>;
   readonly #outbox: Outbox;
   readonly #decoder: Decoder;
   /** The process at the other end. */
@@ -112,7 +114,7 @@ export class Channel<Incoming = unknown, Outgoing = Incoming> implements AsyncIt
    * The next message, or null once the peer has closed the channel, or if it is disposed during the wait. An aborted
    * wait loses no message, nor does `ERR_TOO_MANY_HANDLES` on Linux; any other error has ended the channel.
    */
-  receive(options?: WaitOptions): Promise<Received<Incoming> | null> {
+  receive(options?: WaitOptions): Promise<Required<Received<Incoming>> | null> {
     // Not async, here or in the iterator: each further promise shows in the round trip of a small message.
     try {
       const signal = readSignal(options);
@@ -125,7 +127,7 @@ export class Channel<Incoming = unknown, Outgoing = Incoming> implements AsyncIt
   }
 
   /** Receives until the end. Leaving the loop early leaves the channel open. */
-  [Symbol.asyncIterator](): AsyncIterator<Received<Incoming>> {
+  [Symbol.asyncIterator](): AsyncIterator<Required<Received<Incoming>>> {
     if (this.#disposed) throw disposedError('Channel');
     return iterate(() => this.#next(undefined));
   }
@@ -143,7 +145,7 @@ export class Channel<Incoming = unknown, Outgoing = Incoming> implements AsyncIt
     this.dispose();
   }
 
-  #next(signal: AbortSignal | undefined): Promise<Received<Incoming> | null> {
+  #next(signal: AbortSignal | undefined): Promise<Required<Received<Incoming>> | null> {
     const received = this.#inbox.take(signal);
     this.#watch();
     return received;

@@ -42,7 +42,11 @@ function describe(index: number, profile: DeviceProfile, library: string | undef
     ...(deviceGroup.deviceUUIDs.length > 1 ? [['device group', list(deviceGroup.deviceUUIDs)]] : []),
     ['features', list(Object.entries(features).flatMap(([name, has]) => (has ? [name] : [])))],
   ];
-  const heaps = profile.memoryHeaps.map(({ size, flags }, heap) => [String(heap), formatBytes(size), list(flags)]);
+  const heaps = profile.memoryHeaps.map(({ size, flags, tileMemory }, heap) => [
+    String(heap),
+    formatBytes(size),
+    list(tileMemory ? [...flags, 'tile-memory'] : flags),
+  ]);
   const types = profile.memoryTypes.map((type, i) => [String(i), String(type.heapIndex), list(type.propertyFlags)]);
   const handles = Object.entries(profile.handleTypes).map(([name, { buffer, image, linearImage }]) => [
     name,

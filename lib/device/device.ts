@@ -69,7 +69,7 @@ export class Device implements Disposable {
   validate<const Chain extends AllocateChain>(
     info: MemoryAllocateInfo<Chain>,
     facts?: AllocateFacts,
-  ): ValidationResult {
+  ): Required<ValidationResult> {
     return validateInfo(this.#parts.memory, info, facts);
   }
 

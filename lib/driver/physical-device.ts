@@ -16,6 +16,7 @@ import {
 import { handleTypesOf } from '../vk/handle-type-extensions.js';
 import {
   FEATURES,
+  HEAP_FLAGS,
   type DeviceFeatures,
   type DeviceProfile,
   type ExternalSupport,
@@ -103,7 +104,11 @@ export function describePhysicalDevice(
       deviceUUIDs: members.map((member) => uuid(native.properties(id, member, false, false, false).deviceUUID)),
       subsetAllocation: group?.subsetAllocation ?? false,
     },
-    memoryHeaps: heaps.map(({ size, flags }) => ({ size: safe(size), flags: heapFlags.namesOf(flags) })),
+    memoryHeaps: heaps.map(({ size, flags }) => ({
+      size: safe(size),
+      flags: HEAP_FLAGS.filter((name) => flags & heapFlags.values[name]),
+      ...((flags & heapFlags.values['tile-memory']) !== 0 && { tileMemory: true }),
+    })),
     memoryTypes: types.map(({ heapIndex, propertyFlags }) => ({
       heapIndex,
       propertyFlags: memoryProperties.namesOf(propertyFlags),

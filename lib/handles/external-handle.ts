@@ -39,6 +39,8 @@ export class ExternalHandle<Type extends HandleType | SemaphoreHandleType = Hand
   static adopt(type: HandleType, value: number): ExternalHandle;
   /** The same for the handle of a semaphore. */
   static adopt(type: SemaphoreHandleType, value: number): ExternalHandle<SemaphoreHandleType>;
+  /** Repeats the first form, because `Parameters`, `ReturnType` and `bind` see only the last. */
+  static adopt(type: HandleType, value: number): ExternalHandle;
   static adopt(type: AnyHandleType, value: number): ExternalHandle<AnyHandleType> {
     const raw = checkRaw(type, value);
     if (isUnowned(type, raw)) return new ExternalHandle(type, raw);
@@ -57,6 +59,8 @@ export class ExternalHandle<Type extends HandleType | SemaphoreHandleType = Hand
   static copy(type: HandleType, value: number): ExternalHandle;
   /** The same for the handle of a semaphore. */
   static copy(type: SemaphoreHandleType, value: number): ExternalHandle<SemaphoreHandleType>;
+  /** Repeats the first form, because `Parameters`, `ReturnType` and `bind` see only the last. */
+  static copy(type: HandleType, value: number): ExternalHandle;
   static copy(type: AnyHandleType, value: number): ExternalHandle<AnyHandleType> {
     return ExternalHandle.#duplicate(type, checkRaw(type, value));
   }

@@ -17,7 +17,7 @@ import { explainFailedAllocation } from './refusals.js';
 const QUEUE_FAMILY_EXTERNAL = 0xfffffffe;
 const QUEUE_FAMILY_FOREIGN = 0xfffffffd;
 
-export function validateInfo(context: MemoryContext, info: unknown, facts: unknown): ValidationResult {
+export function validateInfo(context: MemoryContext, info: unknown, facts: unknown): Required<ValidationResult> {
   const request = parseAllocateInfo(info);
   const given = readFacts(facts);
   resolve(context, request);

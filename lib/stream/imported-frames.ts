@@ -29,7 +29,7 @@ export class ImportedFrames {
   }
 
   /** The frame that a message announces. The attached handles stay the caller's. */
-  hold({ slot: id, sequence, message, layout, value }: FrameMessage, attached: Received): FrameContents {
+  hold({ slot: id, sequence, message, layout, value }: FrameMessage, attached: Required<Received>): FrameContents {
     const slot = this.#slot(id, attached.attachments[0]);
     if (slot.held) throw streamError('publisher', `sent slot ${id}, which this subscriber still holds`);
     const { resource } = slot;

@@ -82,7 +82,7 @@ class StreamSource implements FrameSource {
     this.#frames.dispose();
   }
 
-  #handle(received: Received): FrameContents | undefined {
+  #handle(received: Required<Received>): FrameContents | undefined {
     try {
       if (this.#channel.disposed) return undefined;
       const message = readPublisherMessage(received.message);
@@ -103,7 +103,7 @@ class StreamSource implements FrameSource {
     }
   }
 
-  #receive(signal: AbortSignal | undefined): Promise<Received | null> {
+  #receive(signal: AbortSignal | undefined): Promise<Required<Received> | null> {
     return this.#channel.receive(signal && { signal }).catch(endIfKilled);
   }
 
@@ -113,7 +113,7 @@ class StreamSource implements FrameSource {
   }
 }
 
-function closeHandles({ attachments, semaphores }: Received): void {
+function closeHandles({ attachments, semaphores }: Required<Received>): void {
   disposeAll(attachments);
   disposeAll(semaphores);
 }

@@ -84,7 +84,7 @@ export class DeviceCapabilities {
       heapIndex,
       heapSize: memoryHeaps[heapIndex]!.size,
       multiInstance: memoryHeaps[heapIndex]!.flags.includes('multi-instance'),
-      tileMemory: memoryHeaps[heapIndex]!.flags.includes('tile-memory'),
+      tileMemory: memoryHeaps[heapIndex]!.tileMemory === true,
     }));
     this.allDevices = 2 ** profile.deviceGroup.deviceUUIDs.length - 1;
     this.knowsDeviceAddress = !/^1\.[01]\./.test(profile.apiVersion) || extensions.includes(DEVICE_ADDRESS_EXTENSION);

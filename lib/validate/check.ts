@@ -37,8 +37,8 @@ export interface ValidationResult {
   readonly violations: Violation[];
   /** The rules that apply, but lack a fact. */
   readonly unchecked: Unchecked[];
-  /** What breaks no rule, but is likely to fail. */
-  readonly warnings: ValidationWarning[];
+  /** What breaks no rule, but is likely to fail. Every result that vkmem gives has this list. */
+  readonly warnings?: ValidationWarning[];
 }
 
 /** The checks below give undefined when all is well, so that passing allocates no list. */
@@ -79,7 +79,7 @@ export function validateRequest(
   device: DeviceCapabilities,
   given: GivenFacts,
   queries?: DeviceQueries,
-): ValidationResult {
+): Required<ValidationResult> {
   const unchecked: Unchecked[] = [];
   const violations = checkRequest(request, device, given, queries, unchecked) ?? [];
   return { violations, unchecked, warnings: warningsFor(request, device) };

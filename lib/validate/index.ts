@@ -1,5 +1,5 @@
 // The entry of `vkmem/validate`. Nothing that it reaches may load the addon.
-export { ValidationError, VkmemError, type RuleIdentifier, type Violation } from '../base/errors.js';
+export { ValidationError, VkmemError, type Violation } from '../base/errors.js';
 export type * from '../chain/index.js';
 export type { DeviceProfile } from '../vk/profile.js';
 export { rules, type RuleInfo } from './catalogue.js';

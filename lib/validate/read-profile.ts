@@ -2,10 +2,11 @@
 // that a later release can add some within version 1.
 import { array, boolean, integer, object, oneOf, outOfRange, string, typeError, uint32 } from '../base/arguments.js';
 import { VkmemError } from '../base/errors.js';
-import { deviceTypes, handleTypes, heapFlags, memoryProperties, semaphoreHandleTypes } from '../vk/generated/enums.js';
+import { deviceTypes, handleTypes, memoryProperties, semaphoreHandleTypes } from '../vk/generated/enums.js';
 import type { Names } from '../vk/names.js';
 import {
   FEATURES,
+  HEAP_FLAGS,
   type DeviceFeatures,
   type DeviceProfile,
   type ExternalSupport,
@@ -30,8 +31,12 @@ export function readProfile(value: unknown): DeviceProfile {
   }
   if (!('memoryHeaps' in given || 'memoryTypes' in given)) throw typeError(`This is no vkmem profile; ${HOW_TO_SAVE}`);
   const memoryHeaps = bounded(given.memoryHeaps, 'profile.memoryHeaps', (heap, path) => {
-    const { size, flags } = object(heap, path);
-    return { size: integer(size, `${path}.size`), flags: names(heapFlags, flags, `${path}.flags`) };
+    const { size, flags, tileMemory } = object(heap, path);
+    return {
+      size: integer(size, `${path}.size`),
+      flags: list(flags, `${path}.flags`, (name, at) => oneOf(name, at, HEAP_FLAGS)),
+      ...(boolean(tileMemory, `${path}.tileMemory`, false) && { tileMemory: true }),
+    };
   });
   const group = object(given.deviceGroup, 'profile.deviceGroup');
   return {

@@ -16,7 +16,7 @@ import { readProfile } from './read-profile.js';
 export function validateAllocateInfo<const Chain extends AllocateChain>(
   info: MemoryAllocateInfo<Chain>,
   context: AllocateFacts & { readonly profile: DeviceProfile },
-): ValidationResult {
+): Required<ValidationResult> {
   const request = parseAllocateInfo(info);
   const facts = readFacts(object(context, 'context'), 'context', ['profile', ...FACT_KEYS]);
   return validateRequest(request, new DeviceCapabilities(readProfile(context.profile)), facts);

@@ -1,10 +1,4 @@
-import type {
-  DeviceType,
-  HandleType,
-  MemoryHeapFlag,
-  MemoryPropertyFlag,
-  SemaphoreHandleType,
-} from './generated/enums.js';
+import type { DeviceType, HandleType, MemoryPropertyFlag, SemaphoreHandleType } from './generated/enums.js';
 
 /** The features that every profile names. */
 const FIRST_FEATURES = [
@@ -33,6 +27,12 @@ export const FEATURES = [...FIRST_FEATURES, ...LATER_FEATURES] as const;
 export type DeviceFeatures = Readonly<
   Record<(typeof FIRST_FEATURES)[number], boolean> & Partial<Record<(typeof LATER_FEATURES)[number], boolean>>
 >;
+
+/** A value of `VkMemoryHeapFlagBits`, as Vulkan 1.1 has them. */
+export type MemoryHeapFlag = 'device-local' | 'multi-instance';
+
+/** @internal The first release refuses a profile that names any other, so a later flag is a member of the heap. */
+export const HEAP_FLAGS: readonly MemoryHeapFlag[] = ['device-local', 'multi-instance'];
 
 /** What a device can do with one handle type for one kind of resource. */
 export interface ExternalSupport {
@@ -109,7 +109,12 @@ export interface DeviceProfile {
   /** The physical devices of an open device, in order; in `listDevices`, those of the group that it can open. */
   readonly deviceGroup: { readonly deviceUUIDs: readonly string[]; readonly subsetAllocation: boolean };
   /** By heap index. Sizes are in bytes. */
-  readonly memoryHeaps: readonly { readonly size: number; readonly flags: readonly MemoryHeapFlag[] }[];
+  readonly memoryHeaps: readonly {
+    readonly size: number;
+    readonly flags: readonly MemoryHeapFlag[];
+    /** True for a heap with `VK_MEMORY_HEAP_TILE_MEMORY_BIT_QCOM`, and otherwise left out. */
+    readonly tileMemory?: boolean;
+  }[];
   /** By memory type index. */
   readonly memoryTypes: readonly {
     readonly heapIndex: number;

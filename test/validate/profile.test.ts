@@ -2,9 +2,11 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
+import { listDevices } from 'vkmem';
 import { validateAllocateInfo } from '../../lib/validate/index.js';
 import { readProfile } from '../../lib/validate/read-profile.js';
 import { runNode } from '../support/peer.mjs';
+import { hasTestDriver, TestDriver } from '../support/test-driver.mjs';
 import { exportAs, numbers } from './scenario.js';
 
 const FIXTURE = join(import.meta.dirname, '../fixtures/profile-v1-lavapipe.json');
@@ -21,6 +23,14 @@ test('members that a later release adds are passed over, and features that it la
   const profile = readProfile({ ...saved(), later: 1, features: { later: true } });
   expect(Object.keys(profile)).not.toContain('later');
   expect(Object.values(profile.features)).not.toContain(true);
+});
+
+test.skipIf(!hasTestDriver)('tile memory is not saved as a flag, which the first release would refuse', () => {
+  const heaps = [[], ['tile-memory']].map((names) => ({ size: 2 ** 24, flags: ['device-local', ...names] }));
+  const [profile] = listDevices({ library: new TestDriver({ heaps }).library });
+  const heap = { size: 2 ** 24, flags: ['device-local'] };
+  expect(profile.memoryHeaps).toEqual([heap, { ...heap, tileMemory: true }]);
+  expect(readProfile(profile).memoryHeaps).toEqual(profile.memoryHeaps);
 });
 
 test('another version is refused as such', () => {

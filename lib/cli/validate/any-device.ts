@@ -72,7 +72,7 @@ const POOREST: DeviceProfile = {
   ...ABLEST,
   apiVersion: '1.1.0',
   deviceGroup: { deviceUUIDs: [UUID], subsetAllocation: false },
-  memoryHeaps: [{ size: 1, flags: ['tile-memory'] }],
+  memoryHeaps: [{ size: 1, flags: [], tileMemory: true }],
   memoryTypes: ABLEST.memoryTypes.map(() => ({ heapIndex: 0, propertyFlags: ['protected', 'device-coherent'] })),
   limits: limits(1, 2 ** 52),
   features: everyFeature(false),
@@ -96,7 +96,7 @@ function extremes({ descriptor }: AllocateFacts): DeviceProfile[] {
 }
 
 /** The rules that depend on the device are listed as unchecked, and need `profile`. */
-export function validateOnAnyDevice(info: MemoryAllocateInfo, facts: AllocateFacts): ValidationResult {
+export function validateOnAnyDevice(info: MemoryAllocateInfo, facts: AllocateFacts): Required<ValidationResult> {
   const results = extremes(facts).map((profile) => validateAllocateInfo(info, { ...facts, profile }));
   const isCertain = ({ vuid }: { readonly vuid: string }): boolean =>
     results.every(({ violations }) => violations.some((violation) => violation.vuid === vuid));

@@ -27,7 +27,7 @@ Checks a VkMemoryAllocateInfo against the rules of the Vulkan specification. Nee
   --json           print { valid, devices, violations, warnings, unchecked }`;
 
 /** `device` is null where no profile was given, and `call` says where a capture has the request. */
-type Verdict = ValidationResult & { readonly device: string | null; readonly call: string | undefined };
+type Verdict = Required<ValidationResult> & { readonly device: string | null; readonly call: string | undefined };
 
 export async function run(args: string[]): Promise<ExitCode> {
   const { values, positionals } = parseCommandLine(

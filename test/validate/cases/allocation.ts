@@ -29,7 +29,7 @@ const zeroed = flags({ flags: ['zero-initialize'] });
 const addressable = flags({ flags: ['device-address', REPLAY] });
 const VALVE = 'VkBufferDeviceAddressAlignmentAllocateInfoVALVE';
 const aligned = (alignment) => ({ sType: VALVE, alignment });
-const tileMemory = { memoryHeaps: PROFILE.memoryHeaps.map(({ size }) => ({ size, flags: ['tile-memory'] })) };
+const tileMemory = { memoryHeaps: PROFILE.memoryHeaps.map(({ size }) => ({ size, flags: [], tileMemory: true })) };
 const exportNV = (handleTypes) => ({ sType: 'VkExportMemoryAllocateInfoNV', handleTypes });
 
 export const allocation = [
