@@ -111,7 +111,7 @@ export class Device implements Disposable {
   /** The exporter's buffer, over the same memory. The handle stays the caller's, and may be closed at once. */
   importBuffer(exported: Importable): DeviceBuffer;
   importBuffer(exported: Importable | ExternalHandle, options: ImportOptions<BufferUsage> = {}): DeviceBuffer {
-    if (ExternalHandle.is(exported)) return importBareBuffer(this.#parts, exported as ExternalHandle, options);
+    if (ExternalHandle.is(exported)) return importBareBuffer(this.#parts, exported, options);
     return importResource(this.#parts, exported, 'buffer') as DeviceBuffer;
   }
 
