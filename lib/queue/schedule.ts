@@ -89,7 +89,7 @@ class ScheduledCall {
       this.#check();
       sync.perform('wait');
       await this.#runInTurn(routes);
-      if (!sync.isReady('signal')) await sync.untilReady('signal');
+      if (!sync.isReady('signal')) await this.#blockedBy(sync.untilReady('signal'));
       sync.perform('signal');
     } finally {
       sync.end();
@@ -158,6 +158,8 @@ class ScheduledCall {
     wait.abortWith(this.#sync.signal, () => undefined);
     obstacle.then(wait.resolve.bind(wait), wait.reject.bind(wait));
     this.#queue.blockedCalls.add(recheck);
+    // A resource may have gone since the last check, while the call was not among the blocked ones.
+    recheck();
     await wait.promise.finally(() => this.#queue.blockedCalls.delete(recheck));
   }
 }

@@ -132,8 +132,10 @@ export abstract class SemaphoreState {
     }
   }
 
+  /** Whether an earlier call is yet to signal. One call's own signals are performed together, in their order. */
   protected followsSignal(operation: Operation): boolean {
-    for (const { kind } of this.before(operation)) if (kind === 'signal') return true;
+    for (const { kind, controller } of this.before(operation))
+      if (kind === 'signal' && controller !== operation.controller) return true;
     return false;
   }
 

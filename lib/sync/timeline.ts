@@ -38,9 +38,13 @@ export class TimelineState extends SemaphoreState {
     const current = this.readValue();
     if (operation.kind === 'wait') return { current };
     const values: bigint[] = [];
-    for (const { kind, value } of this.before(operation))
-      if (kind === 'signal' && value !== undefined) values.push(value);
-    return { current, pending: values.length > 0 ? [values[0]!, values.at(-1)!] : undefined };
+    let awaited: bigint | undefined;
+    for (const { kind, value, controller } of this.before(operation)) {
+      if (value === undefined) continue;
+      if (kind === 'signal') values.push(value);
+      else if (controller === operation.controller && value > (awaited ?? current)) awaited = value;
+    }
+    return { current, awaited, pending: values.length > 0 ? [values[0]!, values.at(-1)!] : undefined };
   }
 
   protected watch(waits: readonly Operation[]): void {

@@ -65,8 +65,11 @@ function spell(code: number): string {
   return String.fromCharCode(code & 0xff, (code >>> 8) & 0xff, (code >>> 16) & 0xff, code >>> 24);
 }
 
-export function listFourccs(): string {
-  return [...FORMATS.keys()].map((fourcc) => fourcc.trimEnd()).join(', ');
+export function listFourccs(wanted: (fourcc: string) => boolean = () => true): string {
+  return [...FORMATS.keys()]
+    .filter(wanted)
+    .map((fourcc) => fourcc.trimEnd())
+    .join(', ');
 }
 
 /** `fourcc` has passed {@link readFourcc}. */

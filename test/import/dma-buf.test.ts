@@ -277,6 +277,7 @@ describe.runIf(process.platform === 'linux')('an image with modifiers', () => {
     [{ tiling: 'linear' }, /modifiers says how the image is tiled/],
     [{ arrayLayers: 2 }, /one layer/],
     [{ format: 'r32-sfloat' }, /has no fourcc/],
+    [{ format: 'r32-uint' }, /has no fourcc.* XB24, RG24,/],
     [{ flags: ['mutable-format'] }, /02353/],
   ])('is refused with %o', (options, message) => {
     const { driver, device } = scripted();

@@ -88,6 +88,28 @@ test('a quick transfer does not raise a timeline past the value of a slower one'
   expect(timeline.value).toBe(2n);
 });
 
+test('one transfer may wait for a timeline and signal it more than once', async () => {
+  const { buffer, timeline } = setUp();
+  const signalSemaphores = [...at(timeline, 2n), ...at(timeline, 3n)];
+  const writing = buffer.write(bytes(1), { waitSemaphores: at(timeline, 1n), signalSemaphores });
+  timeline.signal(1n);
+  await writing;
+  expect(timeline.value).toBe(3n);
+});
+
+test.each([false, true])('disposing a buffer ends its transfer whose signal is held up (later: %s)', async (later) => {
+  const { device, create, buffer, timeline } = setUp();
+  const gate = device.createSemaphore({ timeline: true });
+  const slow = create.buffer().read({ waitSemaphores: at(gate, 1n), signalSemaphores: at(timeline, 1n) });
+  const held = buffer.write(bytes(1), { signalSemaphores: at(timeline, 2n) });
+  if (later) await nextTurn();
+  buffer.dispose();
+  await expect(held).rejects.toMatchObject({ code: 'ERR_DISPOSED' });
+  gate.signal(1n);
+  await slow;
+  expect(timeline.value).toBe(1n);
+});
+
 test('a staged transfer that is aborted on the queue rejects, and later ones keep their order', async () => {
   const { buffer } = setUp({ forceStaging: true });
   const controller = new AbortController();
@@ -137,6 +159,11 @@ test('what can be seen to be wrong is refused before any byte moves', async () =
     [{ waitSemaphores: [signaled, signaled] }, breaking('03238')],
     [{ signalSemaphores: at(timeline, 5n) }, breaking('03242')],
     [{ signalSemaphores: [...at(timeline, 7n), ...at(timeline, 6n)] }, breaking('03242')],
+    [{ waitSemaphores: at(timeline, 6n), signalSemaphores: at(timeline, 6n) }, breaking('03242')],
+    [
+      { waitSemaphores: [...at(timeline, 8n), ...at(timeline, 6n)], signalSemaphores: at(timeline, 7n) },
+      breaking('03242'),
+    ],
     [{ waitSemaphores: [timeline] }, breaking('03239')],
     [{ waitSemaphores: [real().createSemaphore()] }, { code: 'ERR_WRONG_DEVICE' }],
     [{ waitSemaphores: at(signaled, 1n) }, { name: 'TypeError' }],

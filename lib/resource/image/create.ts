@@ -6,7 +6,14 @@ import { modifierImageRules, type ModifierProperties } from '../../validate/rule
 import { showFormat } from '../../validate/show.js';
 import { ASPECT, aspectsOf } from '../../vk/aspects.js';
 import type { CreateInfo, ImageInfo } from '../../vk/create-info.js';
-import { fourccOfFormat, listFourccs, MODIFIER_LINEAR, MODIFIER_TILING, modifierToHex } from '../../vk/drm.js';
+import {
+  fourccOfFormat,
+  hasVulkanFormat,
+  listFourccs,
+  MODIFIER_LINEAR,
+  MODIFIER_TILING,
+  modifierToHex,
+} from '../../vk/drm.js';
 import { externalFeatures, imageTilings } from '../../vk/generated/enums.js';
 import { checkBufferInfo } from '../buffer-info.js';
 import { checkImageInfo, checkUsageAndShape } from './checks.js';
@@ -80,7 +87,7 @@ export function requireFourcc(format: number): string {
   if (fourcc !== undefined) return fourcc;
   throw new VkmemError(
     'ERR_UNSUPPORTED',
-    `${showFormat(format)} has no fourcc, so no dma-buf can name it; use the format of one of ${listFourccs()}`,
+    `${showFormat(format)} has no fourcc, so no dma-buf can name it; use the format of one of ${listFourccs(hasVulkanFormat)}`,
   );
 }
 

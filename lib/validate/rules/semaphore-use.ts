@@ -12,6 +12,8 @@ export interface SemaphoreUse {
   readonly current: bigint | undefined;
   /** The lowest and the highest value that transfers are yet to signal, if there are any. */
   readonly pending?: readonly [bigint, bigint] | undefined;
+  /** The highest value that the same transfer waits for, which the timeline has by the time of the signal. */
+  readonly awaited?: bigint | undefined;
   /** Whether a binary semaphore is signalled once the earlier transfers have ended; undefined if that cannot be seen. */
   readonly signaled?: boolean | undefined;
 }
@@ -112,7 +114,11 @@ export const semaphoreUseRules = {
       },
     ),
     rule('VUID-VkSubmitInfo-pSignalSemaphores-03242', "A transfer's signal raises the value", (use) => {
-      const { path, value, pending } = use;
+      const { path, value, pending, awaited } = use;
+      if (value !== undefined && awaited !== undefined && value <= awaited) {
+        const problem = `is to get the value ${value}, but the same transfer waits until it has ${awaited}`;
+        return { path, message: `${problem}; give a greater one` };
+      }
       if (value === undefined || pending === undefined || value > pending[1]) return grows(use);
       const problem = `is to get the value ${value}, but an earlier transfer is to signal ${pending[1]}`;
       return { path, message: `${problem}; give a greater one` };

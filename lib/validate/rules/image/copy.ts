@@ -64,7 +64,7 @@ function isInside(axis: keyof typeof LENGTHS) {
   const length = LENGTHS[axis];
   return ({ prefix, extent, region }: Selection): Finding => {
     if (region[axis] + region[length] <= extent[length]) return;
-    const problem = `has ${axis} ${region[axis]} and ${length} ${region[length]}, but what it is of has ${length} ${extent[length]}`;
+    const problem = `has ${axis} ${region[axis]} and ${length} ${region[length]}, but its level or plane has ${length} ${extent[length]}`;
     return { path: `${prefix}region`, message: `${problem}; keep it inside` };
   };
 }
