@@ -115,9 +115,9 @@ export const COMMANDS = {
     if (!resource || isStale(resource)) return;
     const total = resource.contents?.bytes.length ?? 1;
     const offset = b % total;
-    const tooLong = resource.contents !== undefined && c % 10 === 0;
+    const tooLong = resource.contents !== undefined && c % 10 === 0 && obstacle(resource) === undefined;
     const bytes = pattern(c, tooLong ? total - offset + 1 : 1 + (c % (total - offset)));
-    const error = tooLong ? 'RangeError' : obstacle(resource);
+    const error = tooLong ? 'ERR_OUT_OF_RANGE' : obstacle(resource);
     await model.expect(error, () => resource.real.write(bytes, offset));
     if (!error) resource.contents.bytes.set(bytes, offset);
   },

@@ -42,14 +42,14 @@ export class Model {
     return among.at(-1 - ((choice >> 3) % among.length));
   }
 
-  /** Runs `action`, which must throw the error with that code or name, or none if it is undefined. */
+  /** Runs `action`, which must throw the error with that code, or none if it is undefined. */
   async expect(error, action) {
     let result;
     let outcome;
     try {
       result = await action();
     } catch (thrown) {
-      outcome = thrown.code ?? thrown.name;
+      outcome = thrown.code;
       if (outcome !== error) throw new Error(`${this.command} should give ${error ?? 'no error'}`, { cause: thrown });
     }
     assert.equal(outcome, error, `${this.command} should fail`);

@@ -21,7 +21,7 @@ const MUST_OCCUR = [
   'buffer: ERR_DISPOSED',
   'bind: ERR_WRONG_DEVICE',
   'write: done',
-  'write: RangeError',
+  'write: ERR_OUT_OF_RANGE',
   'read: ERR_DISPOSED',
   'map: done',
   'map: ERR_NOT_MAPPABLE',
