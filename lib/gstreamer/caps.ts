@@ -9,6 +9,7 @@ import { FORMAT_NAMES, VIDEO_FORMATS, type VideoFormat, type VideoInfo } from '.
 const RAW_VIDEO = 'video/x-raw';
 const MEDIA_TYPE = /^\s*([\w.+-]+\/[\w.+-]+)(?:\(([^)]*)\))?/;
 const FIELD = /\s*(?:^|,)\s*([\w.:+/-]+)\s*=\s*((?:\(\w+\))?("(?:\\.|[^"\\\0])*"|<[^>\0]*>|[\w.:+/-]+))/gy;
+const DRM_FORMAT = /^([^:]{1,4})(?::(0x[\da-f]{1,16}))?$/i;
 /** The features that leave a buffer's bytes where the rest of the caps say. */
 const PLAIN_FEATURE = /^\s*(memory:SystemMemory|memory:DMABuf|meta:\w+)\s*$/;
 /** No device takes a larger image. */
@@ -36,6 +37,17 @@ function parse(text: string): Caps | undefined {
     : undefined;
 }
 
+/** The one of `choices` that the fields name, by GStreamer's name or, under DMA_DRM, by its fourcc. */
+function readFormat(
+  fields: Caps['fields'] | undefined,
+  choices: readonly VideoFormat[],
+): { format: VideoFormat | undefined; modifier: bigint } {
+  const name = fields?.get('format')?.value;
+  if (name !== 'DMA_DRM') return { format: choices.find((each) => each.name === name), modifier: MODIFIER_LINEAR };
+  const [, fourcc, modifier = '0'] = DRM_FORMAT.exec(fields?.get('drm-format')?.value ?? '') ?? [];
+  return { format: choices.find((each) => each.fourcc === fourcc?.padEnd(4)), modifier: BigInt(modifier) };
+}
+
 /** `problem` completes "but …". */
 export function unsupportedCaps(caps: string, problem: string, options?: ErrorOptions): VkmemError {
   const quoted = caps.length > LONGEST_QUOTE ? `${caps.slice(0, LONGEST_QUOTE)}…` : caps;
@@ -46,11 +58,7 @@ export function unsupportedCaps(caps: string, problem: string, options?: ErrorOp
 export function readCaps(text: string): VideoInfo & { readonly modifier: bigint } {
   const caps = parse(text);
   const field = (name: string) => caps?.fields.get(name)?.value ?? '';
-  const isDrm = field('format') === 'DMA_DRM';
-  const [, fourcc, modifier = '0'] = /^([^:]{1,4})(?::(0x[\da-f]{1,16}))?$/i.exec(field('drm-format')) ?? [];
-  const format = VIDEO_FORMATS.find((each) =>
-    isDrm ? each.fourcc === fourcc?.padEnd(4) : each.name === field('format'),
-  );
+  const { format, modifier } = readFormat(caps?.fields, VIDEO_FORMATS);
   if (caps?.mediaType !== RAW_VIDEO || !caps.features.every((each) => PLAIN_FEATURE.test(each)) || !format) {
     throw unsupportedCaps(
       text,
@@ -65,7 +73,7 @@ export function readCaps(text: string): VideoInfo & { readonly modifier: bigint 
     const kind = unit[name] === 1 ? 'a' : `in ${format.name} an even`;
     throw unsupportedCaps(text, `vkmem takes ${kind} ${name} of ${unit[name]} to ${LONGEST_SIDE}; add videoscale`);
   };
-  return { format, width: side('width'), height: side('height'), modifier: isDrm ? BigInt(modifier) : MODIFIER_LINEAR };
+  return { format, width: side('width'), height: side('height'), modifier };
 }
 
 /** GStreamer's formats that have the bytes of an image's format, the usual one first. There is at least one. */
@@ -79,7 +87,7 @@ export function videoFormatsOf(format: Format): VideoFormat[] {
   );
 }
 
-/** The caps for an image, with the caller's further fields. Their `format` counts only if it is one of `choices`. */
+/** The caps for an image, with the caller's further fields. Their format counts only if it is one of `choices`. */
 export function writeCaps(
   given: string,
   choices: readonly VideoFormat[],
@@ -87,7 +95,7 @@ export function writeCaps(
 ): { caps: string; format: VideoFormat } {
   const fields = parse(given)?.fields;
   if (!fields) throw outOfRange("caps with fixed values, such as 'framerate=30/1'", 'message.caps', given);
-  const format = choices.find(({ name }) => name === fields.get('format')?.value) ?? choices[0]!;
+  const format = readFormat(fields, choices).format ?? choices[0]!;
   for (const name of ['format', 'drm-format', 'width', 'height']) fields.delete(name);
   // A linear dma-buf goes under plain caps, which software elements accept too.
   const start =

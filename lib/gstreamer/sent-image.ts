@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { options, string, uint64, wrongType } from '../base/arguments.js';
-import { disposedError } from '../base/errors.js';
+import { disposedError, VkmemError } from '../base/errors.js';
 import { DeviceImage, type FrameReady, type FrameResource } from '../index.js';
 import type { SharedFrame } from '../stream/transport.js';
 import { MODIFIER_LINEAR } from '../vk/drm.js';
@@ -28,6 +28,10 @@ export class SentImage implements SharedFrame {
 
   constructor(resource: FrameResource, expectsNewPipeline: () => boolean) {
     if (!(resource instanceof DeviceImage)) throw wrongType('a DeviceImage', 'the result of create()', resource);
+    const slices = resource.imageInfo.arrayLayers * resource.extent.depth;
+    if (slices > 1) {
+      throw new VkmemError('ERR_UNSUPPORTED', `The image has ${slices} layers or slices, but a video frame has one`);
+    }
     this.resource = resource;
     this.#expectsNewPipeline = expectsNewPipeline;
     this.#formats = videoFormatsOf(resource.format);

@@ -2,7 +2,7 @@
 import { closeSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { readCaps } from '../../lib/gstreamer/caps.js';
+import { readCaps, videoFormatsOf, writeCaps } from '../../lib/gstreamer/caps.js';
 import {
   COMMAND,
   decodeBuffer,
@@ -172,12 +172,29 @@ test("importing 'vkmem' loads none of it", () => {
   expect(bundle('index')).not.toMatch(/GstVideoMeta|\.\/gstreamer/);
 });
 
+test.each([
+  ['r32-uint', 'BA24', 'ARGB'],
+  ['r32-uint', 'BX24:0x0100000000000001', 'xRGB'],
+  ['b8g8r8a8-unorm', 'XR24', 'BGRx'],
+])('DMA_DRM caps that are passed on with a %s image keep the channels of %s', (format, drmFormat, name) => {
+  const received = `video/x-raw(memory:DMABuf), format=(string)DMA_DRM, drm-format=(string)${drmFormat}`;
+  const { caps } = writeCaps(received, videoFormatsOf(format), { width: 8, height: 4, modifier: 0n });
+  expect(caps).toBe(`video/x-raw, format=${name}, width=8, height=4, framerate=0/1`);
+});
+
 onLinux('what GStreamer cannot be sent is refused', async () => {
   const [allocator, at] = [new Allocator(real()), temporaryPaths()];
   using stream = await publish(at('socket'), { create: () => allocator.createBuffer({ size: 4, usage: COPYABLE }) });
   await expect(stream.acquire()).rejects.toThrow(/Expected a DeviceImage/);
   stream.reset(() => allocator.createImage({ ...IMAGE, format: 'r32-sfloat' }));
   await expect(stream.acquire()).rejects.toThrow(/'r32-sfloat', but GStreamer can be sent only b8g8r8a8-unorm/);
+  for (const slices of [{ arrayLayers: 2 }, { extent: { ...IMAGE.extent, depth: 2 } }]) {
+    stream.reset(() => allocator.createImage({ ...IMAGE, ...slices }));
+    await expect(stream.acquire()).rejects.toMatchObject({
+      code: 'ERR_UNSUPPORTED',
+      message: expect.stringContaining('2 layers or slices'),
+    });
+  }
   stream.reset(() => allocator.createImage(IMAGE));
   for (const message of [
     { pts: 1 },
