@@ -98,11 +98,12 @@ function stringify(message: unknown): string | undefined {
 
 function refuseHandles(key: string, value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
-  const isOurs = ExternalHandle.is(value) || (Symbol.dispose in value && 'export' in value);
+  const isOurs = ExternalHandle.is(value) || (Symbol.dispose in value && ('export' in value || 'planes' in value));
   if (!isOurs) return value;
   throw typeError(
     `Expected a JSON value for message, received ${key ? `one whose member '${key}' is ` : ''}a handle or an object ` +
-      'that has one; pass that in the attachments, as in channel.send(message, [frame])',
+      'that has one; only a channel carries a buffer, an image or a semaphore beside a message, in the attachments, ' +
+      'as in channel.send(message, [frame])',
   );
 }
 

@@ -3,6 +3,7 @@ import { closeSync, fstatSync, openSync, readSync, writeSync } from 'node:fs';
 import { randomUUID } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { serialize } from '../../lib/channel/wire.js';
 import { Allocator, connect, ExternalHandle, listen } from '../../lib/index.js';
 import { formats } from '../../lib/vk/generated/enums.js';
 import { MODIFIERS } from '../driver/profile.mjs';
@@ -283,6 +284,11 @@ describe.runIf(process.platform === 'linux')('an image with modifiers', () => {
     const { driver, device } = scripted();
     expect(() => create(device, options)).toThrow(message);
     expect(driver.live).toEqual({ instance: 1, device: 1 });
+  });
+
+  it('is refused as a DmaBuf inside a message, where its fds would be mere numbers', () => {
+    using frame = create(scripted().device).exportDmaBuf();
+    expect(() => serialize({ frame })).toThrow(/'frame' is a handle .* an image .* in the attachments/);
   });
 
   it('crosses a channel to another GPU with all its planes, and its DmaBuf outlives it', async () => {
