@@ -114,6 +114,32 @@ describe.runIf(hasGStreamer)('GStreamer', () => {
     }
   });
 
+  test('a colour that GStreamer paints has its channels where the fourcc and the Vulkan format put them', async () => {
+    const [device, at] = [real(), temporaryPaths()];
+    const [a, r, g, b] = [0xff, 0x10, 0x50, 0x90];
+    // Those that Mesa's EGL cannot check. The bytes are in the order that drm_fourcc.h gives each fourcc.
+    const cases = [
+      { name: 'BGR', fourcc: 'RG24', format: 'b8g8r8-unorm', texel: [b, g, r] },
+      { name: 'RGB', fourcc: 'BG24', format: 'r8g8b8-unorm', texel: [r, g, b] },
+      { name: 'ARGB', fourcc: 'BA24', format: 'r32-uint', texel: [a, r, g, b] },
+      { name: 'xRGB', fourcc: 'BX24', format: 'r32-uint', texel: [a, r, g, b] },
+      { name: 'ABGR', fourcc: 'RA24', format: 'r32-uint', texel: [a, b, g, r] },
+      { name: 'xBGR', fourcc: 'RX24', format: 'r32-uint', texel: [a, b, g, r] },
+    ];
+    const collecting = cases.map(({ name }) => collect(at(name), { device }));
+    const paint = `videotestsrc pattern=solid-color foreground-color=${0xff105090} num-buffers=1`;
+    const chain = ({ name }) => `${paint} ! video/x-raw,format=${name},width=4,height=2 ! ${toSocket(at(name))}`;
+    using pipeline = gstLaunch(cases.map(chain).join(' '));
+    const results = await Promise.all(collecting);
+    await expectSuccess(pipeline);
+
+    for (const [index, { name, fourcc, format, texel }] of cases.entries()) {
+      const [frame] = results[index];
+      expect(VIDEO_FORMATS.find((each) => each.name === name).fourcc).toBe(fourcc);
+      expect([frame.format, ...frame.bytes.subarray(0, texel.length)], name).toEqual([format, ...texel]);
+    }
+  });
+
   test('in every format, a frame that has been through vkmem converts to the same picture', async () => {
     const [device, at] = [real(), temporaryPaths()];
     const allocator = new Allocator(device);
