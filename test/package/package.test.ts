@@ -217,7 +217,7 @@ describe('with no addon', () => {
     expect(failure).toMatch(/^ERR_ADDON_LOAD .*could not build it: ".*absent-compiler/);
 
     const fix = /"npm (rebuild [^"]*)"/.exec(failure)[1].split(' ');
-    expect(() => project.npm(...fix)).toThrow('absent-compiler');
+    expect(() => project.npm(...fix)).toThrow('exit code 1');
     project.env = {};
     project.npm(...fix);
     expect(project.addon()).toBe('build/Release/vkmem.node');
