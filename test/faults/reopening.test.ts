@@ -2,7 +2,9 @@ import { expect, test } from 'vitest';
 import { locate } from '../../scripts/setup/index.mjs';
 import { runNode } from '../support/peer.mjs';
 
-test('SwiftShader, which takes a pthread key each time it is loaded anew, opens 2,000 devices in turn', async ({ skip }) => {
+test('SwiftShader, which takes a pthread key each time it is loaded anew, opens 2,000 devices in turn', async ({
+  skip,
+}) => {
   const swiftshader = locate('swiftshader');
   skip(!swiftshader, 'SwiftShader is not set up');
   // The layers of a test run would make each cycle many times slower.

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { Allocator, listen, openDevice } from 'vkmem';
 import { pattern, SIZE } from '../../support/pattern.mjs';
 import { startPeer } from '../../support/peer.mjs';
