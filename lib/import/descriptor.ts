@@ -37,11 +37,11 @@ export function importResource(context: ImportContext, exported: unknown, kind: 
   let resource: DeviceResource | undefined;
   try {
     resource = createResource(context.resources, description, size, entry.dedicated);
-    checkLinearLayout(resource, description);
     if (resource.size > size)
       throw mismatch(`The ${kind} takes ${resource.size} bytes here, but the descriptor's size is ${size}`);
-    if (entry.dedicated === undefined) resource.bindBlock(entry.block, offset, entry);
-    else resource.setOwner(entry);
+    if (entry.dedicated === undefined) resource.bindBlock(entry.block, offset, undefined);
+    checkLinearLayout(resource, description);
+    resource.setOwner(entry);
     return resource;
   } catch (error) {
     resource?.dispose();

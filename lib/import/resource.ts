@@ -68,7 +68,7 @@ export function showLayout(layout: LinearLayout | undefined): string {
   );
 }
 
-/** Rows that lie elsewhere here than for the exporter would give wrong texels with no error. */
+/** For a bound resource. Rows that lie elsewhere here than for the exporter would give wrong texels with no error. */
 export function checkLinearLayout(resource: DeviceResource, description: Description): void {
   if (description.kind === 'buffer' || description.linearLayout === undefined) return;
   const [theirs, ours] = [showLayout(description.linearLayout), showLayout(linearLayoutOf(resource))];

@@ -17,7 +17,7 @@ const scripts = fc.record({
       free: fc.option(fc.nat(), { freq: 2 }),
       size: fc.oneof(fc.integer({ min: 1, max: 100 }), fc.integer({ min: 1, max: 5000 })),
       alignment: power(11),
-      grain: fc.constantFrom(1, 1, 64, 1024),
+      granularity: fc.constantFrom(1, 1, 64, 1024),
     }),
     { maxLength: 120, size: 'max' },
   ),
@@ -28,16 +28,16 @@ function play(placement, { scale, regions, steps }, onRefusal = () => {}) {
   const sizes = regions.map((size) => size * scale);
   for (const size of sizes) placement.addRegion(size);
   const live = [];
-  for (const { free, alignment, grain, ...step } of steps) {
+  for (const { free, alignment, granularity, ...step } of steps) {
     if (free !== null && live.length > 0) {
       const [{ slot, region }] = live.splice(free % live.length, 1);
       expect(placement.free(slot)).toBe(live.some((range) => range.region === region) ? -1 : region);
       continue;
     }
     const size = step.size * scale;
-    const slot = placement.allocate(size, alignment, grain) || placement.search(size, alignment, grain);
-    if (slot === Slot.None) onRefusal({ size, alignment, grain }, live, sizes);
-    else live.push(placed(placement, slot, { size, alignment, grain }, live, sizes));
+    const slot = placement.allocate(size, alignment, granularity) || placement.search(size, alignment, granularity);
+    if (slot === Slot.None) onRefusal({ size, alignment, granularity }, live, sizes);
+    else live.push(placed(placement, slot, { size, alignment, granularity }, live, sizes));
   }
   for (const region of sizes.keys()) {
     const expected = live.filter((range) => range.region === region).sort((a, b) => a.offset - b.offset);
@@ -57,7 +57,7 @@ function placed(placement, slot, request, live, sizes) {
 }
 
 function sharePage(a, b) {
-  const page = (offset) => Math.floor(offset / Math.max(a.grain, b.grain));
+  const page = (offset) => Math.floor(offset / Math.max(a.granularity, b.granularity));
   return page(a.offset) <= page(b.offset + b.size - 1) && page(b.offset) <= page(a.offset + a.size - 1);
 }
 
@@ -82,7 +82,7 @@ describe.each([Tlsf, Linear])('%o', (Algorithm) => {
     expect(placement.addRegion(5)).toBe(large);
   });
 
-  test('fills a region whose size is no multiple of the grain', () => {
+  test('fills a region whose size is no multiple of the granularity', () => {
     const placement = new Algorithm();
     placement.addRegion(1000);
     expect(placement.sizeOf(placement.search(1000, 256, 1024))).toBe(1000);
@@ -91,12 +91,12 @@ describe.each([Tlsf, Linear])('%o', (Algorithm) => {
 
 describe('TLSF', () => {
   test('refuses only what no gap can hold', () => {
-    const padded = ({ size, alignment, grain }) => roundUp(size, Math.max(grain, Math.min(alignment, 256)));
+    const padded = ({ size, alignment, granularity }) => roundUp(size, Math.max(granularity, Math.min(alignment, 256)));
     const hasNoRoom = (request, live, sizes) => {
       for (const [region, end] of sizes.entries()) {
         const others = live.filter((range) => range.region === region);
         for (const from of [0, ...others.map((range) => range.offset + padded(range))]) {
-          const start = roundUp(from, Math.max(request.alignment, request.grain));
+          const start = roundUp(from, Math.max(request.alignment, request.granularity));
           const blocked = others.some((o) => o.offset < start + padded(request) && start < o.offset + padded(o));
           expect(blocked || start + request.size > end).toBe(true);
         }

@@ -36,6 +36,7 @@ test('an opaque image streams, and a plain one goes through system memory', asyn
 
 test('an image with a modifier streams as a dma-buf, and its caps name any modifier but LINEAR', async ({ skip }) => {
   const device = real();
+  needs(device, 'dma-buf');
   const listed = device.drmModifiers({ format: IMAGE.format, usage: COPYABLE });
   skip(listed.length === 0, `${device.profile.name} has no modifiers`);
   const mostPlanes = listed.toSorted((a, b) => b.planeCount - a.planeCount || Number(b.modifier - a.modifier))[0];

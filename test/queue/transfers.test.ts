@@ -227,7 +227,7 @@ describe('as a real GPU needs it', () => {
     expectBytes(await own.read(), pattern(0, 37 * 11 * 4));
   });
 
-  it('exports memory that is dedicated to an image only while that image is bound and alive', () => {
+  it('exports memory that is dedicated to an image only while that image is alive', () => {
     const { driver, device } = scripted();
     const image = device.createImage({ ...IMAGE, handleTypes: opaque(device) });
     const pNext = [
@@ -235,7 +235,6 @@ describe('as a real GPU needs it', () => {
       { sType: 'VkMemoryDedicatedAllocateInfo', image },
     ];
     const memory = device.allocateMemory({ allocationSize: image.memoryRequirements.size, pNext });
-    expect(errorOf(() => memory.export()).code).toBe('ERR_NOT_BOUND');
     image.dispose();
     expect(errorOf(() => memory.exportHandle()).code).toBe('ERR_DISPOSED');
     expect(driver.exports).toEqual([]);

@@ -202,7 +202,8 @@ export class DeviceImage extends DeviceResource {
     // Its dedicated memory may be exported first. The image then takes the layout that is promised here as it is bound.
     if (this.block === undefined) this.#exportedUnbound = true;
     else if (!this.disposed) this.#leaveInitialLayout();
-    const { linearLayout } = this;
+    // lavapipe 25 knows the offsets of planes only once the image is bound.
+    const linearLayout = this.block && this.linearLayout;
     const layout = this.#layout === UNDEFINED ? GENERAL : this.#layout;
     return { ...structuredClone(this.#imageInfo), layout, ...(linearLayout && { linearLayout }) };
   }
