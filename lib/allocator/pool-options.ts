@@ -154,8 +154,8 @@ function trySample(resources: ResourceContext, sample: unknown, exportTypes: num
 }
 
 function checkExportable(device: LogicalDevice, asked: number): void {
-  const names = Object.entries(device.profile.handleTypes).flatMap(([type, { buffer, image }]) =>
-    buffer.exportable || image.exportable ? type : [],
+  const names = Object.entries(device.profile.handleTypes).flatMap(([type, { buffer, image, linearImage }]) =>
+    buffer.exportable || image.exportable || linearImage?.exportable ? type : [],
   );
   const possible = handleTypes.parseMask(names, 'handleTypes');
   if ((asked & ~possible) !== 0) throw notExportable(device, 'a pool', asked & ~possible, possible);

@@ -265,10 +265,11 @@ describe.runIf(hasGStreamer)('GStreamer', () => {
         .map((caps, i) => `${noise(1, caps)} ! ${toSocket(at(`${i}`))}`)
         .join(' '),
     );
-    for (const [i, message] of Object.values(cases).entries()) {
+    const refusals = Object.values(cases).map((message, i) => {
       const expected = { code: 'ERR_UNSUPPORTED', message: expect.stringMatching(message) };
-      await expect(collect(at(`${i}`), { device })).rejects.toMatchObject(expected);
-    }
+      return expect(collect(at(`${i}`), { device })).rejects.toMatchObject(expected);
+    });
+    await Promise.all(refusals);
   });
 
   test('the examples run, from the built package', async () => {

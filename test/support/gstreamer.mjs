@@ -17,5 +17,6 @@ export function gstLaunch(pipeline) {
 
 /** Sinks that wait for no clock and for no other sink, and that keep no buffer once they have handled it. */
 const SINK = 'sync=false async=false enable-last-sample=false';
+/** Connect to all of a pipeline's sockets at once: a sink that waits for its client can keep the others from playing. */
 export const toSocket = (path) => `unixfdsink socket-path=${path} wait-for-connection=true ${SINK}`;
 export const toFile = (path) => `filesink location=${path} buffer-mode=unbuffered ${SINK}`;
