@@ -1,5 +1,6 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 
 import type { Steps } from './steps.js';
 
@@ -9,6 +10,24 @@ export interface Request {
 }
 
 export type Reply = { readonly value: unknown } | { readonly error: string };
+
+/** How long the news that a process has ended may trail the failure that its end causes in the other. */
+const EXIT_NOTICE_MS = 2000;
+
+class PeerEndedError extends Error {}
+
+/** Waits for a step of each peer. One that dies breaks the other's channel, and its death is then the cause to report. */
+export async function together(...steps: Promise<unknown>[]): Promise<void> {
+  try {
+    await Promise.all(steps);
+  } catch (first) {
+    const outcomes = await Promise.race([Promise.allSettled(steps), delay(EXIT_NOTICE_MS, [], { ref: false })]);
+    for (const outcome of outcomes) {
+      if (outcome.status === 'rejected' && outcome.reason instanceof PeerEndedError) throw outcome.reason;
+    }
+    throw first;
+  }
+}
 
 /** A child process that makes the driver's calls, so that a crash or a hang in them cannot take the command along. */
 export class Peer {
@@ -41,17 +60,19 @@ export class Peer {
     ...args: Parameters<Steps[Step]>
   ): Promise<Awaited<ReturnType<Steps[Step]>>> {
     let timer: NodeJS.Timeout | undefined;
-    const reply = await new Promise<Reply>((resolve) => {
+    const reply = await new Promise<Reply & { ended?: true }>((resolve) => {
       timer = setTimeout(resolve, this.#seconds * 1000, { error: `gave no answer within ${this.#seconds} s` });
       void this.#ended.then((error) => {
-        resolve({ error });
+        resolve({ error, ended: true });
       });
       this.#child.once('message', resolve);
       // Sending fails only if the process has ended, and how it ended says more.
       this.#child.send({ step, args } satisfies Request, () => undefined);
     });
     clearTimeout(timer);
-    if ('error' in reply) throw new Error(`The ${this.#role}, at the step '${step}', ${reply.error}`);
+    if ('error' in reply) {
+      throw new (reply.ended ? PeerEndedError : Error)(`The ${this.#role}, at the step '${step}', ${reply.error}`);
+    }
     return reply.value as Awaited<ReturnType<Steps[Step]>>;
   }
 

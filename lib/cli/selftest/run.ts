@@ -14,7 +14,7 @@ import {
   type SemaphoreCell,
 } from './cells.js';
 import type { FrameCell } from './frames.js';
-import { Peer } from './peer.js';
+import { Peer, together } from './peer.js';
 import type { DeviceChoice } from './steps.js';
 
 /** An exporter and an importer, each with the device open, joined by a channel. */
@@ -32,7 +32,7 @@ class Pair {
     const profile = await this.#exporter.run('open', choice);
     await this.#importer.run('open', choice);
     await this.#exporter.run('listen', name);
-    await Promise.all([this.#exporter.run('accept'), this.#importer.run('connect', name)]);
+    await together(this.#exporter.run('accept'), this.#importer.run('connect', name));
     return profile;
   }
 
@@ -66,7 +66,7 @@ class Pair {
       : this.#exporter.run('allocate', cell));
     if (obstacle !== null) return obstacle;
     await this.#exporter.run('export');
-    await Promise.all([this.#exporter.run('send'), this.#importer.run('import')]);
+    await together(this.#exporter.run('send'), this.#importer.run('import'));
     await this.#exporter.run('importOwn');
     await this.#exporter.run('verify');
     return null;
@@ -74,7 +74,7 @@ class Pair {
 
   /** The import comes before the signals, which so cannot reach a mere copy. Only a sync file is meant to be one. */
   async #shareSemaphore(cell: SemaphoreCell): Promise<null> {
-    const handOver = () => Promise.all([this.#exporter.run('sendSemaphore'), this.#importer.run('importSemaphore')]);
+    const handOver = () => together(this.#exporter.run('sendSemaphore'), this.#importer.run('importSemaphore'));
     const isCopy = cell.handleType === 'sync-fd';
     await this.#exporter.run('createSemaphore', cell);
     if (!isCopy) await handOver();
