@@ -8,6 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { connect, listen } from 'vkmem';
+import { chip } from '../support/hardware.mjs';
 import { runNode, startPeer } from '../support/peer.mjs';
 import { countFds } from '../support/resources.mjs';
 import { fixture, rawFrame, WINDOWS } from './support/channels.mjs';
@@ -174,7 +175,8 @@ describe.skipIf(WINDOWS)('fds', () => {
     expect(countFds()).toBe(before - 1);
   });
 
-  test('run out: each call fails with a code, loses nothing, and works once there are some', async () => {
+  test('run out: each call fails with a code, loses nothing, and works once there are some', async ({ skip }) => {
+    skip(chip !== undefined, 'the stand-in kernel needs fds where a real one does not');
     const limited = ['-c', 'ulimit -n 128 && exec "$@"', 'sh', process.execPath, support('out-of-fds.mjs')];
     expect((await run('sh', limited)).stdout).toBe('recovered\n');
   });

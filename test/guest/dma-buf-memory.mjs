@@ -106,7 +106,8 @@ export const scenarios = {
     const device = scoped(t, openTestDevice());
     const allocator = new Allocator(device);
     const limit = `udmabuf, which allows ${64 * MIB} bytes at most.*udmabuf.size_limit_mb`;
-    for (const type of ['dma-buf', 'opaque-fd']) {
+    // lavapipe 25 makes its opaque fds without udmabuf.
+    for (const type of device.profile.driver.includes('Mesa 25') ? ['dma-buf'] : ['dma-buf', 'opaque-fd']) {
       assert.throws(() => allocator.createBuffer({ ...BUFFER, size: 65 * MIB, exportable: [type] }), {
         code: 'ERR_OUT_OF_MEMORY',
         message: new RegExp(`${65 * MIB} bytes.*${limit}`),
