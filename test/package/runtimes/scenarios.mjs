@@ -15,6 +15,11 @@ function hasChild() {
   });
 }
 
+// Deno opens the socket pair of its signal handling by itself, some time after it has started. That would fall between
+// two counts of the fds, so it is made to happen now.
+const ignore = () => {};
+process.on('SIGUSR2', ignore).off('SIGUSR2', ignore);
+
 for (const [title, , body] of await findScenarios([process.argv[2]], process.argv[3])) {
   console.log(title);
   const cleanUps = [];
