@@ -52,6 +52,7 @@ export class ImportCache {
   }
 
   #add(key: string, descriptor: MemoryDescriptor, { block, dedicated }: ImportedBlock): CachedImport {
+    block.importedId = descriptor.memoryId;
     const release = () => {
       if (--entry.users > 0) return;
       this.#entries.delete(key);

@@ -2,6 +2,7 @@ import { DMA_BUF } from '../chain/handle-types.js';
 import type { Request } from '../chain/request.js';
 import type { LogicalDevice } from '../driver/logical-device.js';
 import type { ExternalHandle } from '../handles/external-handle.js';
+import { inspectPayload } from '../handles/inspect.js';
 import { MemoryState } from '../validate/memory-state.js';
 import { memoryProperties } from '../vk/generated/enums.js';
 import type { MemoryContext, Resource } from './context.js';
@@ -16,6 +17,8 @@ export class Block extends MemoryState {
   readonly resource: Resource | undefined;
   /** The queue family that owns its resources between transfers; undefined unless the memory is external. */
   externalQueueFamily: number | undefined = undefined;
+  /** The `memoryId` of the descriptor that it was imported with. */
+  importedId: string | undefined = undefined;
   /** Set once it has been used through a `DeviceMemory`. Nothing in it may move then. */
   pinned = false;
   readonly #context: MemoryContext;
@@ -70,6 +73,18 @@ export class Block extends MemoryState {
   /** Its handles and descriptors. */
   get exports(): BlockExports {
     return (this.#exports ??= new BlockExports(this.#context, this));
+  }
+
+  /**
+   * Whether both are the same bytes: one block, a block and an import of it, or two imports of one payload. The system
+   * does not tell opaque handles apart, so one that was imported with no descriptor is like no other.
+   */
+  hasPayloadOf(other: Block): boolean {
+    if (this === other) return true;
+    if (this.dmaBuf && other.dmaBuf)
+      return inspectPayload(this.dmaBuf).identity === inspectPayload(other.dmaBuf).identity;
+    const [ours, theirs] = [this, other].map((block) => block.importedId ?? block.#exports?.memoryId);
+    return ours !== undefined && ours === theirs;
   }
 
   free(): void {

@@ -32,6 +32,11 @@ export class BlockExports {
     context.open.add(this);
   }
 
+  /** Undefined until it has been exported with a descriptor. */
+  get memoryId(): string | undefined {
+    return this.#memoryId;
+  }
+
   get dmaBuf(): ExternalHandle | undefined {
     return this.#importedDmaBuf ?? this.#handles.find('dma-buf');
   }

@@ -45,35 +45,6 @@ export function rangeCopy(
   };
 }
 
-/** Whether a copy might write what it reads. Both its resources are bound. */
-export function overlaps({ aspect, blocks, from, to }: Copy): boolean {
-  if (from.holder.block !== to.holder.block) return false;
-  const [a, b] = [from.location, to.location];
-  if (from.holder.id === to.holder.id && 'aspect' in a && 'aspect' in b) {
-    return (
-      a.aspect === b.aspect &&
-      a.mipLevel === b.mipLevel &&
-      a.arrayLayer === b.arrayLayer &&
-      Math.abs(a.origin.x - b.origin.x) < blocks.width * aspect.blockWidth &&
-      Math.abs(a.origin.y - b.origin.y) < blocks.height * aspect.blockHeight &&
-      Math.abs(a.origin.z - b.origin.z) < blocks.depth
-    );
-  }
-  const rowSize = blocks.width * aspect.blockSize;
-  const bytesOf = ({ holder, location }: Place) => {
-    // Only the driver knows which of an image's bytes hold a box.
-    if ('aspect' in location) return { start: holder.offset, end: holder.offset + holder.size, pitch: undefined };
-    const [start, pitch] = [holder.offset + location.offset, location.rowPitch];
-    return { start, end: start + (blocks.height * blocks.depth - 1) * pitch + rowSize, pitch };
-  };
-  const [read, written] = [bytesOf(from), bytesOf(to)];
-  if (read.start >= written.end || written.start >= read.end) return false;
-  if (read.pitch === undefined || read.pitch !== written.pitch) return true;
-  // The rows of two regions that lie side by side alternate.
-  const shift = Math.abs(read.start - written.start) % read.pitch;
-  return shift < rowSize || read.pitch - shift < rowSize;
-}
-
 /** One step for all that Vulkan can copy as it is, and for the rest one for each staging buffer's worth. */
 export function* copySteps(copies: readonly Copy[]): Generator<Step> {
   const isDirect = ({ aspect, from, to }: Copy) => canCopyDirectly(aspect, from.location, to.location);

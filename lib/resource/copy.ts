@@ -6,9 +6,10 @@ import { readSyncOptions, SYNC_KEYS, type SyncOptions } from '../sync/options.js
 import { checkRules } from '../validate/check.js';
 import { bufferRowRules, imagePairRules, overlapRules } from '../validate/rules/image/copy.js';
 import type { Extent } from '../vk/aspects.js';
-import { copySteps, overlaps, rangeCopy, type Copy } from './copy-steps.js';
+import { copySteps, rangeCopy, type Copy } from './copy-steps.js';
 import { checkedParts, isImage, type Image } from './image/access.js';
 import { pack, select, SUBRESOURCE_KEYS, type ImageSelection, type TexelOptions } from './image/selection.js';
+import { overlaps } from './overlap.js';
 import { DeviceResource } from './resource.js';
 import { runTransfer } from './transfer.js';
 
@@ -45,7 +46,7 @@ export function copyTo(source: DeviceResource, target: unknown, value: unknown):
     copies = isImage(target) ? withBuffer('write', target, to, source, from) : betweenBuffers(source, from, target, to);
   }
   for (const resource of [source, target]) resource.boundBlock();
-  throwIfViolated(CALL, checkRules([overlapRules[`${source.kind} to ${target.kind}`]], copies.some(overlaps)));
+  throwIfViolated(CALL, checkRules([overlapRules[`${source.kind} to ${target.kind}`]], overlaps(copies)));
   return runTransfer({ call: CALL, source, target, sync, steps: () => copySteps(copies) });
 }
 

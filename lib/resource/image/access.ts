@@ -1,6 +1,7 @@
 // What copies need to know of an image, and what they ask of it first.
 import { throwIfViolated } from '../../base/errors.js';
 import { hasGraphicsQueue } from '../../driver/queue-family.js';
+import type { Block } from '../../memory/block.js';
 import { checkRules } from '../../validate/check.js';
 import { regionRules, rowPitchRule, type ImageRole } from '../../validate/rules/image/copy.js';
 import { aspectsOf, isDepthOrStencil } from '../../vk/aspects.js';
@@ -16,6 +17,11 @@ import { partsOf, rowSizeOf, type ImageSelection, type Part } from './selection.
 export interface Place {
   readonly holder: DeviceResource;
   readonly location: Rows | Texels;
+  /**
+   * Where the part of a VkImage with planes starts, counted from the image's start or from that of another of its
+   * dma-bufs. Only a linear one has a `rowPitch`.
+   */
+  readonly plane?: { readonly otherBlock: Block | undefined; readonly offset: number; readonly rowPitch?: number };
 }
 
 export interface Image extends DeviceResource {

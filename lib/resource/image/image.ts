@@ -226,8 +226,11 @@ export class DeviceImage extends DeviceResource {
 
   /** @internal */
   placeOf(part: Part): Place {
-    if (!this.#inBuffer) return { holder: this, location: part };
-    return { holder: this.#otherOf(part)?.buffer ?? this, location: this.#rowsFrom(part, 0) };
+    const other = this.#otherOf(part);
+    if (this.#inBuffer) return { holder: other?.buffer ?? this, location: this.#rowsFrom(part, 0) };
+    if (!hasPlanes(this.#imageInfo)) return { holder: this, location: part };
+    const rows = this.#linear ? this.#rowsFrom(part, 0) : { offset: this.#rowsOfPlane(part.plane).offset };
+    return { holder: this, location: part, plane: { ...rows, otherBlock: other?.block } };
   }
 
   /** @internal The host may touch a linear VkImage only in the layout 'general'. */
