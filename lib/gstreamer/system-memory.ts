@@ -37,8 +37,13 @@ export class HostPixels {
   /** `files` is called after the last wait, so that no fd can have been closed since. */
   async writeTo(files: () => readonly FilePlane[]): Promise<void> {
     if (this.#copy) await this.#image.read({ into: this.#copy });
-    else this.#image.invalidate();
-    this.#transfer(writeSync, files());
+    // Like read(), this waits for a device that is still writing to the image's dma-buf.
+    const access = this.#copy ? undefined : await this.#image.beginHostAccess();
+    try {
+      this.#transfer(writeSync, files());
+    } finally {
+      access?.dispose();
+    }
   }
 
   #transfer(call: FileCall, files: readonly FilePlane[]): void {

@@ -3,8 +3,9 @@ import assert from 'node:assert/strict';
 import { closeSync, fstatSync, readFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { publish, subscribe } from 'vkmem/gstreamer';
-import { CAMERAS, udmabuf } from '../beds/guest/kernel.mjs';
+import { attachFence, CAMERAS, udmabuf, writeDmaBuf } from '../beds/guest/kernel.mjs';
 import { pattern, scoped, sharingDevice } from '../scenarios/support/fixtures.mjs';
 import { gstLaunch, toFile, toSocket } from '../support/gstreamer.mjs';
 
@@ -120,5 +121,24 @@ export const scenarios = {
       const expected = [1, 2].flatMap((seed) => [...pattern(seed, size).map((_, i, bytes) => bytes[swap(i)])]);
       assert.deepEqual([...readFileSync(at(`${name}.raw`))], expected, name);
     }
+  },
+
+  async "the copy for a new pipeline waits for the fence of the frame's writer"(t) {
+    const { device } = sharingDevice(t);
+    const fd = udmabuf(4096);
+    t.after(() => closeSync(fd));
+    const planes = [{ fd, offset: 0, stride: 64 }];
+    const create = () => device.importDmaBuf({ fourcc: 'R8  ', width: 40, height: 1, modifier: 0n, planes });
+    const stream = scoped(t, await publish(at('fenced'), { create }));
+    const frame = await stream.acquire();
+    const signal = attachFence(fd);
+    const sent = frame.send();
+    await delay(50);
+    writeDmaBuf(fd, pattern('late', 4096));
+    signal();
+    await sent;
+    const { resource } = await scoped(t, await subscribe(at('fenced'), { device })).receive();
+    assert.equal(inodeOf(resource), undefined);
+    assert.deepEqual(await resource.read(), pattern('late', 4096).subarray(0, 40));
   },
 };
