@@ -1,4 +1,4 @@
-import { array, object } from '../base/arguments.js';
+import { array, object, typeError } from '../base/arguments.js';
 import { handleCountOf } from '../handles/descriptor.js';
 import {
   checkHandle,
@@ -57,6 +57,8 @@ export function copyAttachments(given: unknown): Exported[] {
 function copyAttachment(attachment: unknown, name: string): Exported {
   const given = object(attachment, name);
   const method = given.export;
+  if (typeof method !== 'function' && 'planes' in given && !('handle' in given))
+    throw typeError(`${name} is the planes of a dma-buf; attach the image that they came from, or importDmaBuf() them`);
   if (typeof method !== 'function') return copy(given.handle, given.descriptor, given.otherHandles, name);
   const exported = object(method.call(attachment), `${name}.export()`);
   const { handle, otherHandles } = exported;

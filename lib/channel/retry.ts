@@ -1,8 +1,10 @@
 import { Wait } from '../base/wait.js';
-import { systemError } from '../handles/native.js';
+import { systemError, WINDOWS } from '../handles/native.js';
 import { WOULD_BLOCK } from './native.js';
 
 const LONGEST_PAUSE_MS = 100;
+/** Linux's -ENOTDIR. A folder that is missing may yet be made, but a file in its place is a mistake. */
+const NOT_A_FOLDER = -20;
 
 /**
  * Calls `attempt`, which gives a connection or the addon's status, until it succeeds. Neither system announces a new
@@ -18,11 +20,14 @@ export async function retryConnect<Connection extends object>(
     const result = attempt();
     if (typeof result !== 'number') return result;
     if (result !== WOULD_BLOCK) {
+      const hopeless = !WINDOWS && result === NOT_A_FOLDER;
       const error = systemError(result, `connect to ${path}`, {
-        ERR_NO_SERVER: 'no server listens there; call listen() with the same name first, or give { wait: true }',
+        ERR_NO_SERVER: hopeless
+          ? 'the path leads through a file; correct it'
+          : 'no server listens there; call listen() with the same name first, or give { wait: true }',
         ERR_ACCESS_DENIED: 'the server is of another user; both sides need allowOtherUsers, and access to the path',
       });
-      if (!wait || error.code !== 'ERR_NO_SERVER') throw error;
+      if (!wait || hopeless || error.code !== 'ERR_NO_SERVER') throw error;
     }
     await pause(signal, ms);
   }

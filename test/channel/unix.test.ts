@@ -55,6 +55,12 @@ describe.skipIf(WINDOWS)('the socket file', () => {
     await expect(listen(join(folder, 'absent/socket'))).rejects.toThrow(/create its folder/);
   });
 
+  test('is not waited for beneath a file', async () => {
+    fs.writeFileSync(path, '');
+    const refusal = { code: 'ERR_NO_SERVER', message: expect.stringContaining('leads through a file') };
+    await expect(connect(join(path, 'socket'), { wait: true })).rejects.toMatchObject(refusal);
+  });
+
   test('of a successor is not removed by the earlier server', async () => {
     const earlier = await listen(path);
     fs.rmSync(path);

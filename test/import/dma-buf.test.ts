@@ -291,6 +291,11 @@ describe.runIf(process.platform === 'linux')('an image with modifiers', () => {
     expect(() => serialize({ frame })).toThrow(/'frame' is a handle .* an image .* in the attachments/);
   });
 
+  it('is refused as a DmaBuf among the attachments, in favour of the image', async () => {
+    using frame = create(scripted().device).exportDmaBuf();
+    await expect(send(frame)).rejects.toThrow(/attachments\[0\] is the planes of a dma-buf; attach the image/);
+  });
+
   it('crosses a channel to another GPU with all its planes, and its DmaBuf outlives it', async () => {
     const image = create(scripted().device);
     await image.write(pattern(0, 600));
@@ -374,6 +379,11 @@ describe.runIf(process.platform === 'linux')('without modifiers', () => {
         pattern(0, 600),
       );
     }
+  });
+
+  it('a linear image that no buffer could stand in for is refused as an image', () => {
+    const options = { format: BGRA, extent: EXTENT, usage: COPYABLE, tiling: 'linear', exportable: ['d3d12-heap'] };
+    expect(() => new Allocator(scripted().device).createImage(options)).toThrow(/cannot share this image as/);
   });
 
   it('a bare dma-buf is a buffer of its whole size, which can be sent on', async () => {

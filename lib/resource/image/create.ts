@@ -57,10 +57,12 @@ export function createPlacedImage(device: LogicalDevice, info: ImageInfo, modifi
     return createVkImage(device, info);
   checkUsageAndShape(device, info);
   const { native, instance, physical } = device;
-  const lacking =
-    native.imageSupport(instance, physical, info, 0) === null ||
-    device.handleTypesWith(info, exportable | importable, info.handleTypes) !== info.handleTypes;
-  return lacking ? createOwnLayout(device, info) : createVkImage(device, info);
+  const canShare = (each: CreateInfo) =>
+    device.handleTypesWith(each, exportable | importable, info.handleTypes) === info.handleTypes;
+  const lacking = native.imageSupport(instance, physical, info, 0) === null || !canShare(info);
+  // If a buffer will not do either, the error has to be about the image that was asked for.
+  const bufferWillDo = lacking && canShare(transferBufferInfo(1, info.handleTypes));
+  return bufferWillDo ? createOwnLayout(device, info) : createVkImage(device, info);
 }
 
 function createWithModifiers(
