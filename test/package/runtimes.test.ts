@@ -17,8 +17,7 @@ describe.for([
       timeout: 300_000,
     });
 
-  // On a loaded machine, Deno has had one fd more at a scenario's first count than at its last. A leak would fail twice.
-  test.for(['scenarios', 'channel/scenarios', 'stream/scenarios'])('test/%s pass', { retry: 1 }, (folder) => {
+  test.for(['scenarios', 'channel/scenarios', 'stream/scenarios'])('test/%s pass', (folder) => {
     const { status, stdout, stderr } = run('scenarios.mjs', folder, `^(?!.*(${NODE_ONLY.join('|')}))`);
     expect({ status, last: stdout.trim().split('\n').at(-1) }, stderr).toEqual({ status: 0, last: 'all passed' });
   });
