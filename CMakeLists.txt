@@ -5,6 +5,7 @@ project(vkmem LANGUAGES CXX)
 set(NODE_HEADERS "" CACHE PATH "Folder that holds node_api.h and, except on Windows, uv.h")
 set(VULKAN_HEADERS "" CACHE PATH "Folder that holds the official vulkan/vulkan.h; enables the test driver")
 set(BED_HEADERS "" CACHE PATH "Folder that holds the kernel's drm/ and vulkan/utility/; enables the test beds")
+option(VKMEM_UNITY "Compile the addon's files together" ON)
 option(VKMEM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
@@ -38,16 +39,20 @@ if(WIN32)
 else()
   set(platform posix)
 endif()
-file(GLOB sources CONFIGURE_DEPENDS native/*.cc native/vulkan/*.cc native/${platform}/*.cc)
+file(GLOB vulkan_sources CONFIGURE_DEPENDS native/vulkan/*.cc)
+file(GLOB system_sources CONFIGURE_DEPENDS native/*.cc native/${platform}/*.cc)
 
-add_library(vkmem MODULE ${sources})
+add_library(vkmem MODULE ${vulkan_sources} ${system_sources})
+# Most of a file's time goes to Node-API's templates, which two translation units compile only twice.
+set_source_files_properties(${vulkan_sources} PROPERTIES UNITY_GROUP vulkan)
+set_source_files_properties(${system_sources} PROPERTIES UNITY_GROUP system)
+set_target_properties(vkmem PROPERTIES UNITY_BUILD ${VKMEM_UNITY} UNITY_BUILD_MODE GROUP)
 set_target_properties(vkmem PROPERTIES PREFIX "" SUFFIX ".node"
   LIBRARY_OUTPUT_DIRECTORY "${CMAKE_BINARY_DIR}/$<CONFIG>")
 target_include_directories(vkmem PRIVATE native)
 target_include_directories(vkmem SYSTEM PRIVATE ${NODE_HEADERS} ${CMAKE_JS_INC})
 target_compile_definitions(vkmem PRIVATE NAPI_VERSION=9 NODE_ADDON_API_CPP_EXCEPTIONS_ALL NAPI_CPP_EXCEPTIONS
   NODE_ADDON_API_DISABLE_DEPRECATED NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
-target_precompile_headers(vkmem PRIVATE <napi.h>)
 # On Windows, CMAKE_JS_LIB is the import library of node.exe.
 target_link_libraries(vkmem PRIVATE ${CMAKE_JS_LIB} ${CMAKE_DL_LIBS})
 if(WIN32)

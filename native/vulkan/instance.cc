@@ -27,8 +27,8 @@ struct GlobalCommands {
 
 thread_local bool in_support_query = false;
 
-VkBool32 Record(VkDebugUtilsMessageSeverityFlagBitsEXT severity, VkDebugUtilsMessageTypeFlagsEXT types,
-                const VkDebugUtilsMessengerCallbackDataEXT* data, void* log) {
+VkBool32 LogMessage(VkDebugUtilsMessageSeverityFlagBitsEXT severity, VkDebugUtilsMessageTypeFlagsEXT types,
+                    const VkDebugUtilsMessengerCallbackDataEXT* data, void* log) {
   const bool is_remark = severity == VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT &&
                          types == VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT;
   if (in_support_query && is_remark) return VK_FALSE;
@@ -44,7 +44,7 @@ VkDebugUtilsMessengerCreateInfoEXT MessengerInfo(MessageLog* log) {
       VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT;
   info.messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT |
                      VK_DEBUG_UTILS_MESSAGE_TYPE_PERFORMANCE_BIT_EXT;
-  info.pfnUserCallback = Record;
+  info.pfnUserCallback = LogMessage;
   info.pUserData = log;
   return info;
 }

@@ -6,7 +6,7 @@
 namespace vkmem {
 namespace {
 
-using HandleType = VkExternalSemaphoreHandleTypeFlagBits;
+using SemaphoreHandleType = VkExternalSemaphoreHandleTypeFlagBits;
 
 uint64_t ValueOf(Napi::BigInt value) {
   bool lossless = false;
@@ -14,7 +14,7 @@ uint64_t ValueOf(Napi::BigInt value) {
 }
 
 Napi::Object SemaphoreSupport(State& state, const Instance& vk, VkPhysicalDevice device, bool timeline,
-                              HandleType handle_type) {
+                              SemaphoreHandleType handle_type) {
   const VkSemaphoreTypeCreateInfo type{VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
                                        VK_SEMAPHORE_TYPE_TIMELINE, 0};
   const VkPhysicalDeviceExternalSemaphoreInfo info{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_SEMAPHORE_INFO,
@@ -42,12 +42,12 @@ uint32_t Create(State& state, const std::shared_ptr<Device>& device, bool timeli
       std::make_shared<Semaphore>(device, timeline, ValueOf(initial_value), export_types));
 }
 
-void Import(State& /*state*/, const Semaphore& semaphore, HandleType type, HandleValue handle) {
+void Import(State& /*state*/, const Semaphore& semaphore, SemaphoreHandleType type, HandleValue handle) {
   ImportSemaphore(semaphore.device(), semaphore.handle(), type, handle);
 }
 
 #ifdef _WIN32
-int64_t ExportHandle(State& state, const Semaphore& semaphore, HandleType type) {
+int64_t ExportSemaphore(State& state, const Semaphore& semaphore, SemaphoreHandleType type) {
   const Device& vk = semaphore.device();
   const VkSemaphoreGetWin32HandleInfoKHR info{VK_STRUCTURE_TYPE_SEMAPHORE_GET_WIN32_HANDLE_INFO_KHR, nullptr,
                                               semaphore.handle(), type};
@@ -58,7 +58,7 @@ int64_t ExportHandle(State& state, const Semaphore& semaphore, HandleType type) 
   return kmt ? int64_t{static_cast<uint32_t>(FromNative(handle))} : int64_t{state.OwnExported(handle)};
 }
 #else
-int64_t ExportHandle(State& state, const Semaphore& semaphore, HandleType type) {
+int64_t ExportSemaphore(State& state, const Semaphore& semaphore, SemaphoreHandleType type) {
   const Device& vk = semaphore.device();
   const VkSemaphoreGetFdInfoKHR info{VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR, nullptr, semaphore.handle(), type};
   int fd = -1;
@@ -94,7 +94,7 @@ void ExportSemaphoreCalls(State& state, Napi::Object exports) {
   Export<Create>(state, exports, "createSemaphore");
   Export<Drop<Semaphore>>(state, exports, "destroySemaphore");
   Export<Import>(state, exports, "importSemaphore");
-  Export<ExportHandle>(state, exports, "exportSemaphore");
+  Export<ExportSemaphore>(state, exports, "exportSemaphore");
   Export<Value>(state, exports, "semaphoreValue");
   Export<Signal>(state, exports, "signalSemaphore");
   Export<SubmitSignal>(state, exports, "submitSignal");

@@ -14,8 +14,8 @@ export function clangFormat({ fix }) {
 
 export function clangTidy() {
   for (const name of ['clang', 'compiler', 'mingw', 'vulkan-headers']) provide(name);
-  // Clang cannot read the header that GCC precompiles for the ordinary build.
-  const defines = { CMAKE_DISABLE_PRECOMPILE_HEADERS: 'ON', BED_HEADERS: provide('bed-headers').include };
+  // The static analyser looks only at the file that it is given, and not into those that it includes.
+  const defines = { VKMEM_UNITY: 'OFF', BED_HEADERS: provide('bed-headers').include };
   const folder = configureNative({ out: 'build/tidy', defines });
   capture('run-clang-tidy-19', ['-quiet', '-p', folder, '-j', `${availableParallelism()}`]);
 

@@ -19,6 +19,8 @@ export function missingPackages(names) {
   return names.filter((name) => !isInstalled(name));
 }
 
+let updated = false;
+
 /** Installs system packages. Without root it names the one command to run: it never calls sudo. */
 export function install(names) {
   const missing = missingPackages(names);
@@ -33,7 +35,8 @@ export function install(names) {
   console.error(`Installing system packages: ${list}`);
   const options = { env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } };
   // A broken third-party source fails the update, yet the distribution's own lists are fresh after it.
-  succeeds('apt-get', ['update'], options);
+  if (!updated) succeeds('apt-get', ['update'], options);
+  updated = true;
   capture(
     'apt-get',
     ['install', '-y', '--no-install-recommends', '-o', 'DPkg::Lock::Timeout=300', ...missing],
