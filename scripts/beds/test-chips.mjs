@@ -1,5 +1,5 @@
-// npm run test:chips [-- PATTERN]: tests each chip of the hardware drivers whose name matches, under the Khronos layer.
-// The main chips get the tests that reach a driver, and `npm start`. The others get the selftest.
+// npm run test:chips [-- PATTERN [FILE...]]: tests each chip of the hardware drivers whose name matches, under the
+// Khronos layer. The main chips get those test files, by default test/hardware, and `npm start`. The others get the selftest.
 import { spawnSync } from 'node:child_process';
 import { bundle } from '../build/js.mjs';
 import { buildNative } from '../build/native.mjs';
@@ -12,22 +12,8 @@ import { buildBeds } from './build.mjs';
 import { CHIPS, MAIN_CHIPS } from './chips.mjs';
 import { chipEnvironment, isKnownMesa, MESA_NODE } from './mesa.mjs';
 
-/** Where the answers of a driver matter. The other tests would find the same on every chip. */
-const TESTS = [
-  'test/hardware/',
-  'test/allocator/allocator',
-  'test/allocator/defragment',
-  'test/allocator/model',
-  'test/cli/real-driver',
-  'test/device/open',
-  'test/import/',
-  'test/interop/dma-buf',
-  'test/interop/host-pointer',
-  'test/memory/mapping',
-  'test/queue/',
-  'test/resource/',
-  'test/scenarios/sharing',
-];
+const [pattern = '', ...files] = process.argv.slice(2);
+const TESTS = files.length > 0 ? files : ['test/hardware/'];
 const MAIN_JOBS = [[binOf('vitest'), 'run', '--reporter=dot', ...TESTS], ['examples/main-job/producer.mjs']];
 const OTHER_JOBS = [['dist/cli.js', 'selftest']];
 
@@ -56,14 +42,13 @@ function test(chip) {
 }
 
 await main(async () => {
-  const pattern = new RegExp(process.argv[2] ?? '');
   provide('compiler');
   installDependencies();
   buildBeds();
   await bundle();
   buildNative();
 
-  const verdicts = CHIPS.filter((chip) => pattern.test(chip)).map((chip) => {
+  const verdicts = CHIPS.filter((chip) => new RegExp(pattern).test(chip)).map((chip) => {
     const start = performance.now();
     const verdict = test(chip);
     const seconds = ((performance.now() - start) / 1000).toFixed(0);

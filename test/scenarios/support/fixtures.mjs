@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { Allocator, listen, openDevice } from 'vkmem';
 import { pattern, SIZE } from '../../support/pattern.mjs';
 import { startPeer } from '../../support/peer.mjs';
-import { TestDriver } from '../../support/test-driver.mjs';
+import { hasTestDriver, TestDriver } from '../../support/test-driver.mjs';
 import { openSharingDevice } from './platform.mjs';
 
 export { pattern, SIZE };
@@ -29,6 +29,7 @@ export function sharingDevice(t) {
 
 /** A device of the test driver, which must have no live object once the scenario has ended. */
 export function scriptedDevice(t, options) {
+  if (!hasTestDriver) t.skip('The test driver was not built');
   const driver = new TestDriver(options);
   const device = scoped(t, openDevice({ library: driver.library }));
   t.after(() => assert.deepEqual(driver.live, {}));
