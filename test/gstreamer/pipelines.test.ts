@@ -257,7 +257,7 @@ describe.runIf(hasGStreamer)('GStreamer', () => {
       'format=Y41B,width=8,height=2': /GStreamer sends ".*Y41B.*", but vkmem takes .* BGRA, .*NV12/,
       'format=NV12,width=7,height=2': /GStreamer sends ".*width=\(int\)7.*", but vkmem takes in NV12 an even width/,
       'format=GRAY8,width=40000,height=1': new RegExp(
-        `GStreamer sends ".*40000.*", but ${device.profile.name.slice(0, 6)}`,
+        `GStreamer sends ".*40000.*", but ${/\w+/.exec(device.profile.name)[0]}`,
       ),
     };
     using _pipeline = gstLaunch(
