@@ -20,6 +20,8 @@ export default defineConfig(({ mode }) => ({
     pool: 'forks',
     maxWorkers: '100%',
     execArgv: ['--expose-gc'],
+    // CI runs many files a dozen times, on one driver after another.
+    experimental: { fsModuleCache: true },
     reporters: [new SkipReporter(), 'default'],
     setupFiles: ['test/support/setup.mjs'],
   },

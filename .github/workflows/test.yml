@@ -10,7 +10,7 @@ jobs:
   debian:
     runs-on: ubuntu-24.04
     container: node:20-bookworm
-    timeout-minutes: 30
+    timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
       # The container's user does not own the checkout, and the package tests clone it.

@@ -1,12 +1,12 @@
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { root, run } from '../../scripts/support/process.mjs';
+import { offlineEnvironment, root, run } from '../../scripts/support/process.mjs';
 import { inTemporaryFolder } from '../../scripts/support/temporary.mjs';
 import { alternate } from '../support/rounds.mjs';
 import { timePer } from '../support/steps.mjs';
 
-// With this variable set, Node reads certificates as it starts, which would hide the package's share of the time.
-const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+// A slower start would hide the package's share of the time.
+const env = offlineEnvironment();
 
 /** Runs a script that holds `source`, and an empty one, in a project that has vkmem in its node_modules. */
 export function startUp(extension, source) {

@@ -5,7 +5,7 @@ import { bundle } from '../build/js.mjs';
 import { buildNative } from '../build/native.mjs';
 import { installDependencies } from '../setup/dependencies.mjs';
 import { provide } from '../setup/index.mjs';
-import { binOf, main, root, ScriptError } from '../support/process.mjs';
+import { binOf, main, offlineEnvironment, root, ScriptError } from '../support/process.mjs';
 import { inTemporaryFolder } from '../support/temporary.mjs';
 import { layerGate } from '../test/layer-gate.mjs';
 import { buildBeds } from './build.mjs';
@@ -23,7 +23,7 @@ function problemsOf(chip, args) {
     const gate = layerGate(folder);
     // The tests on the test driver skip when they do not find it in this folder.
     const settings = { VKMEM_BED_NODE: process.execPath, VKMEM_TEST_BUILD: folder };
-    const env = { ...process.env, ...chipEnvironment(chip), ...gate.env, ...settings };
+    const env = { ...offlineEnvironment(), ...chipEnvironment(chip), ...gate.env, ...settings };
     const options = { cwd: root, env, encoding: 'utf8', maxBuffer: 1 << 28 };
     const { status, signal, stdout, stderr } = spawnSync(MESA_NODE, args, options);
     const failure = `${stderr}${stdout}node ${args.join(' ')} failed (${signal ?? `exit code ${status}`})`;

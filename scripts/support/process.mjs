@@ -12,6 +12,9 @@ export class ScriptError extends Error {}
 /** The `stdio` of a set-up step: standard output belongs to the job that follows it. */
 export const PROGRESS = ['ignore', 2, 2];
 
+/** For processes that never use the network. With that variable, Node takes twice as long to start. */
+export const offlineEnvironment = () => ({ ...process.env, NODE_EXTRA_CA_CERTS: undefined });
+
 /** Whether an environment variable is set to anything but 0 or false. */
 export const isOn = (name) => !['', '0', 'false'].includes(process.env[name] ?? '');
 

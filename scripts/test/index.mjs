@@ -5,7 +5,7 @@ import { buildNative } from '../build/native.mjs';
 import { installDependencies } from '../setup/dependencies.mjs';
 import { provideDriver } from '../setup/driver.mjs';
 import { offer, provide } from '../setup/index.mjs';
-import { binOf, isOn, main, root, ScriptError } from '../support/process.mjs';
+import { binOf, isOn, main, offlineEnvironment, root, ScriptError } from '../support/process.mjs';
 import { inTemporaryFolder } from '../support/temporary.mjs';
 import { layerGate, listRealDriverTests } from './layer-gate.mjs';
 import { sanitizerGate } from './sanitizer-gate.mjs';
@@ -30,7 +30,9 @@ await main(async () => {
     if (isOn('VKMEM_TEST_LAYER')) gates.push(layerGate(folder));
     if (isOn('VKMEM_TEST_SANITIZE')) gates.push(sanitizerGate(folder));
 
-    const env = Object.assign({}, process.env, driver.env, layer?.env, ...gates.map((gate) => gate.env));
+    // The package tests install from the registry.
+    const own = process.argv.includes('package') ? { ...process.env } : offlineEnvironment();
+    const env = Object.assign(own, driver.env, layer?.env, ...gates.map((gate) => gate.env));
     const vitest = [binOf('vitest'), 'run', ...process.argv.slice(2)];
     const { status } = spawnSync(driver.node, vitest, { cwd: root, env, stdio: 'inherit' });
 

@@ -4,7 +4,7 @@ import { closeSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { cached } from '../setup/cache.mjs';
 import { provide } from '../setup/index.mjs';
-import { capture, npm, root, run } from '../support/process.mjs';
+import { capture, npm, offlineEnvironment, root, run } from '../support/process.mjs';
 import { inTemporaryFolder } from '../support/temporary.mjs';
 import { WINDOWS_BUILD } from './build.mjs';
 
@@ -26,7 +26,7 @@ function provideNode() {
 
 /** Without Mono and Gecko, Wine does not offer to download them. */
 const wineEnvironment = (prefix) => ({
-  ...process.env,
+  ...offlineEnvironment(),
   WINEPREFIX: prefix,
   // Wine takes the encoding of file names from the locale.
   LC_ALL: 'C.UTF-8',
