@@ -15,6 +15,9 @@ jobs:
       - uses: actions/checkout@v4
       # The container's user does not own the checkout, and the package tests clone it.
       - run: git config --global --add safe.directory '*'
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
       - run: bash .ci/run
       - uses: actions/upload-artifact@v4
         with:

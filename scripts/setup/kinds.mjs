@@ -1,7 +1,8 @@
 // The kinds of part that the set-up knows. Each has `locate` and `fetch`.
 import { chmodSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { capture, npm, succeeds } from '../support/process.mjs';
+import { capture, npm, ScriptError, succeeds } from '../support/process.mjs';
+import { inTemporaryFolder } from '../support/temporary.mjs';
 import { install, missingPackages, unpack } from './apt.mjs';
 import { cached, cachePath } from './cache.mjs';
 
@@ -32,7 +33,7 @@ export function unpacked(entry, { describe, finish, ...source }) {
   });
 }
 
-/** A program that an npm package holds. It is packed and not installed, since it may be for another processor. */
+/** One file of a package that its makers publish on npm. */
 export function fromNpm(name, version, program) {
   return inCache(
     `npm-${name.replace('/', '-')}-${version}`,
@@ -44,6 +45,25 @@ export function fromNpm(name, version, program) {
       capture('tar', ['-xzf', tarball, '-C', folder, `package/${program}`]);
       chmodSync(join(folder, 'package', program), 0o755);
       rmSync(tarball);
+    },
+  );
+}
+
+/** Packages of conda-forge with their dependencies, for this machine or for another `platform`, by conda's name. */
+export function fromCondaForge(entry, { packages, platform, describe }) {
+  return inCache(
+    `conda-${entry}`,
+    (folder) => describe(join(folder, 'prefix')),
+    (folder) => {
+      if (!command('micromamba')()) throw new ScriptError('It comes from conda-forge. Install micromamba to fetch it.');
+      console.error(`Unpacking ${packages.join(' ')} from conda-forge into the cache`);
+      const source = ['--override-channels', '--channel', 'conda-forge', ...(platform ? ['--platform', platform] : [])];
+      // A root of its own leaves the user's package cache alone.
+      inTemporaryFolder((work) => {
+        const target = ['--root-prefix', work, '--prefix', join(folder, 'prefix'), '--always-copy'];
+        const env = { ...process.env, CONDA_PKGS_DIRS: work };
+        capture('micromamba', ['create', '--yes', ...source, ...target, ...packages], { env });
+      });
     },
   );
 }

@@ -4,6 +4,7 @@ import { preparePlugins } from './gstreamer.mjs';
 import { prepareGuest } from './guest.mjs';
 import {
   command,
+  fromCondaForge,
   fromNpm,
   installed,
   isPackaged,
@@ -18,7 +19,10 @@ import { PLATFORM_PARTS } from './platforms.mjs';
 
 function node(major) {
   if (process.versions.node.startsWith(`${major}.`)) return { locate: () => ({ path: process.execPath }) };
-  return fromNpm(`node-linux-${process.arch}`, major, 'bin/node');
+  return fromCondaForge(`node-${major}`, {
+    packages: [`nodejs=${major}`],
+    describe: (prefix) => ({ path: join(prefix, 'bin/node') }),
+  });
 }
 
 function lavapipe(entry, suite, packages = ['mesa-vulkan-drivers']) {

@@ -41,8 +41,8 @@ export function installInto(cwd, source, { flags = [], env = {} } = {}) {
   return project;
 }
 
-/** Writes a command that runs `node` on a part that has a `launcher` and an `env`. Its children run there too. */
-export function writeLauncher(path, { launcher, env }, node) {
+/** Writes a command that runs the `node` of a part through its `launcher`, in its `env`. Its children run there too. */
+export function writeLauncher(path, { launcher, env, node }) {
   writeFileSync(`${path}.cjs`, `process.execPath = ${JSON.stringify(path)};`);
   const variables = Object.entries(env).map((pair) => pair.join('='));
   const words = ['env', ...variables, ...launcher, node, '--require', `${path}.cjs`].map((word) => `'${word}'`);
