@@ -1,4 +1,5 @@
 // The parts that build for other systems than this one, and that run the result on them and on other runtimes.
+import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import {
   command,
@@ -68,7 +69,11 @@ export const PLATFORM_PARTS = {
     architecture: 'arm64',
     standalone: true,
     dependencies: true,
-    finish: writeLavapipeManifest,
+    finish(folder) {
+      // Programs name their linker under /lib, and none of these packages makes that link.
+      symlinkSync('usr/lib', join(folder, 'lib'));
+      writeLavapipeManifest(folder);
+    },
     describe: (folder) => ({
       launcher: ['qemu-aarch64', '-L', folder],
       env: selectDriver(join(folder, 'icd.json')),
